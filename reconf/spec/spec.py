@@ -1,0 +1,84 @@
+"""A spec once it is read: typed data, and formulas that are still text."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal
+
+from reconf.errors import Fault, Place
+from reconf.formula.nodes import Source
+from reconf.formula.scope import Scope
+from reconf.formula.values import Table
+
+if TYPE_CHECKING:
+    from reconf.spec.calendars import Calendar
+    from reconf.spec.schema import Solver
+    from reconf.spec.timeline import Timeline
+
+Multitasking = Literal["none", "ungrouped", "grouped"]
+Phase = Literal["setup", "task", "wrapup"]
+
+
+@dataclass(frozen=True)
+class Objective:
+    """Ranks, most important first, each a sum of named terms. Under `pareto` the one rank lists the objectives."""
+
+    sense: Literal["minimize", "maximize", "pareto"]
+    ranks: tuple[dict[str, Source], ...]
+
+
+@dataclass(frozen=True)
+class Need:
+    """A pool, or with `table` the named rows of that table."""
+
+    name: str
+    place: Place
+    during: tuple[Phase, ...]
+    table: Table | None
+    hooks: dict[str, Source]  # limit, amount, capability, calendar, same_resource, different_resource
+
+
+@dataclass(frozen=True)
+class Frozen:
+    """One entry of `frozen`: a single task, or several that keep their order. Its ids exist."""
+
+    place: Place
+    tasks: tuple[str, ...]
+    resource: str | None
+    start: float | None
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How one entry of `data` was read, for `reconf check`."""
+
+    name: str
+    origin: str  # such as "orders.csv", "plan.xlsx, sheet Orders", "inline" or "derived"
+    shape: str  # such as "60 rows" or "4 × 4 matrix"
+    fields: dict[str, str]  # the types as `metadata` would spell them
+    notes: tuple[str, ...] = ()  # encoding, separator, decimal mark, order of dates, rows skipped
+
+
+@dataclass(frozen=True)
+class Spec:
+    name: str
+    file: str | None
+    timeline: Timeline
+    tasks: Table
+    resources: Table | None
+    # The data, `start_time`, `end_time`, `days`, the definitions, and each calendar's name as a string.
+    scope: Scope
+    calendars: dict[str, Calendar]
+    hooks: dict[str, Source]  # the keys of `semantics` that hold one formula
+    objective: Objective | None
+    multitasking: Multitasking
+    needs: tuple[Need, ...]
+    require: dict[str, Source]
+    frozen: tuple[Frozen, ...]
+    display: dict[str, Source]
+    solver: Solver
+    readings: tuple[Reading, ...] = ()
+    places: dict[str, Place] = field(default_factory=dict)  # by key, such as `semantics.multitasking`
+    # Reading goes on past a fault, so that the formulas are checked too and all errors come in one run.
+    faults: tuple[Fault, ...] = ()
+    warnings: tuple[Fault, ...] = ()
