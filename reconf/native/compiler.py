@@ -1,0 +1,69 @@
+"""Compiles a kernel, with all that it calls, into one self-contained object file. numba's options live here."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+from weakref import WeakSet
+
+import llvmlite.binding as llvm
+import numba
+from numba.core.compiler_lock import global_compiler_lock
+from numba.extending import overload, register_jitable
+
+from reconf.native.bundle import Bundle
+from reconf.native.kernels import kernels_below
+from reconf.native.lowering import bundle_type
+from reconf.native.target import ENTRY, target_machine
+
+# No fast-math: both back ends must break ties alike. Division by zero gives inf, so that no kernel can raise.
+_OPTIONS = {"error_model": "numpy"}
+# Reporting an exception starts by taking the GIL. Declaring that this never happens removes the code that follows.
+_NEVER_RAISES = "define void @numba_gil_ensure(ptr %state) { unreachable }"
+_registered: WeakSet[Callable[..., Any]] = WeakSet()
+
+
+def object_code(entry: Callable[..., Any], bundle: type[Bundle]) -> bytes:
+    """An object file whose symbol `ENTRY` has a routine's signature."""
+    with global_compiler_lock:
+        module = optimized_module(entry, bundle)
+        return bytes(target_machine().emit_object(module))
+
+
+def optimized_module(entry: Callable[..., Any], bundle: type[Bundle]) -> Any:
+    for function in kernels_below(entry):
+        if function not in _registered:
+            register_jitable(forceinline=bool(vars(function).get("inline")), **_OPTIONS)(function)
+            _registered.add(function)
+    word = numba.int64
+    compiled = numba.cfunc(numba.float64(bundle_type(bundle), word, word, word), **_OPTIONS)(_as_routine(entry))
+    module = llvm.parse_assembly(compiled.inspect_llvm().replace(" noinline", ""))
+    module.link_in(llvm.parse_assembly(_NEVER_RAISES))
+    module.get_function(compiled.native_name).name = ENTRY
+    # With the whole program in view, LLVM drops numba's error paths and with them every tie to its run time.
+    for symbol in (*module.functions, *module.global_variables):
+        if not symbol.is_declaration and symbol.name != ENTRY and not symbol.name.startswith("llvm."):
+            symbol.linkage = "internal"
+    passes = llvm.create_pass_builder(target_machine(), llvm.create_pipeline_tuning_options(speed_level=2))
+    passes.getModulePassManager().run(module, passes)
+    if needed := [f.name for f in module.functions if f.name.startswith(("numba_", "NRT_", "Py"))]:
+        raise TypeError(f"the kernel {entry.__name__} needs numba's run time: {needed}")
+    return module
+
+
+def _as_routine(entry: Callable[..., Any]) -> Callable[..., Any]:
+    return [
+        lambda bundle, a, b, c: _as_float(entry(bundle)),
+        lambda bundle, a, b, c: _as_float(entry(bundle, a)),
+        lambda bundle, a, b, c: _as_float(entry(bundle, a, b)),
+        lambda bundle, a, b, c: _as_float(entry(bundle, a, b, c)),
+    ][entry.__code__.co_argcount - 1]
+
+
+def _as_float(result: float | None) -> float:
+    return 0.0 if result is None else float(result)
+
+
+@overload(_as_float, inline="always")
+def _compile_as_float(result):  # type: ignore[no-untyped-def]  # numba compares the signatures, annotations included
+    return (lambda result: 0.0) if result == numba.none else (lambda result: result * 1.0)

@@ -1,0 +1,1 @@
+"""Search methods, and running them on several threads. Nothing here knows about scheduling."""
