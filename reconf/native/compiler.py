@@ -13,7 +13,7 @@ from numba.extending import overload, register_jitable
 
 from reconf.native.bundle import Bundle
 from reconf.native.kernels import kernels_below
-from reconf.native.lowering import bundle_type
+from reconf.native.lowering import BundleType
 from reconf.native.target import ENTRY, target_machine
 
 # No fast-math: both back ends must break ties alike. Division by zero gives inf, so that no kernel can raise.
@@ -36,8 +36,8 @@ def optimized_module(entry: Callable[..., Any], bundle: type[Bundle]) -> Any:
             register_jitable(forceinline=bool(vars(function).get("inline")), **_OPTIONS)(function)
             _registered.add(function)
     word = numba.int64
-    compiled = numba.cfunc(numba.float64(bundle_type(bundle), word, word, word), **_OPTIONS)(_as_routine(entry))
-    module = llvm.parse_assembly(compiled.inspect_llvm().replace(" noinline", ""))
+    compiled = numba.cfunc(numba.float64(BundleType(bundle), word, word, word), **_OPTIONS)(_as_routine(entry))
+    module = llvm.parse_assembly(compiled.inspect_llvm().replace(" noinline", " inlinehint"))
     module.link_in(llvm.parse_assembly(_NEVER_RAISES))
     module.get_function(compiled.native_name).name = ENTRY
     # With the whole program in view, LLVM drops numba's error paths and with them every tie to its run time.

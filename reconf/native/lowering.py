@@ -7,7 +7,6 @@ costs an order of magnitude in a scheduler's inner loops, and most of the compil
 from __future__ import annotations
 
 import operator
-from functools import cache
 from typing import Any
 
 from llvmlite import ir
@@ -60,13 +59,8 @@ _TYPES = {
 }
 
 
-@cache
-def bundle_type(bundle: type[Bundle]) -> BundleType:
-    return BundleType(bundle)
-
-
 def _slot_type(slot: Slot) -> Any:
-    return bundle_type(slot.bundle) if slot.bundle else _TYPES[slot.kind]
+    return BundleType(slot.bundle) if slot.bundle else _TYPES[slot.kind]
 
 
 @register_model(BundleType)
