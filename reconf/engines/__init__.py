@@ -1,0 +1,1 @@
+"""Finds a problem's structure, and has an improver for each structure."""

@@ -1,0 +1,48 @@
+"""What a search reports, while it runs and when it is done."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    from reconf.schedule.problem import Placement
+    from reconf.schedule.verdict import Verdict
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The state of a run. `objective` has a figure for each rank, and is empty until there is a schedule."""
+
+    phase: Literal["compiling", "searching"]
+    seconds: float = 0.0
+    evaluations: int = 0
+    objective: tuple[float, ...] = ()
+    left_out: int = 0  # required tasks
+    broken: int = 0  # rules
+    # The best schedule so far, not yet verified. It stays valid after the run has gone on.
+    _placements: Callable[[], Sequence[Placement]] | None = field(default=None, repr=False, compare=False)
+
+
+@dataclass(frozen=True)
+class Run:
+    algorithm: str
+    engine: str  # "general" where no engine ran
+    backend: str
+    seed: int
+    workers: int
+    evaluations: int
+    search_seconds: float
+    compile_seconds: float
+    # time, max_evals, stalled, optimal, interrupted, max_top_dog_age or max_duplicates
+    stopped_by: str
+
+
+@dataclass(frozen=True)
+class Outcome:
+    verdict: Verdict
+    run: Run
+    bound: float | None  # on the first rank, over all complete schedules
+    optimal: bool
+    history: tuple[Progress, ...]  # each improvement
