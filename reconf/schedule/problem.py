@@ -86,6 +86,7 @@ class Placement:
     group: int | None = None
     reload: bool = False
     needs: dict[str, tuple[Row, ...]] = field(default_factory=dict)
+    setup_start: float | None = None  # a claim, as `end` is: `--now` goes by it
 
 
 @dataclass(frozen=True, eq=False)
