@@ -49,3 +49,4 @@ class Verdict:
     ranks: tuple[float, ...]  # as the user wrote them, so not negated under `maximize`
     terms: dict[str, float]
     complete: bool  # every required task is placed and every rule holds
+    tolerance: float = 0.0  # the rounding of times that was forgiven, beyond the usual
