@@ -26,10 +26,14 @@ class Part:
 
 @dataclass(frozen=True)
 class Level:
-    """A number to lower. `formula` defines it; the weighted parts add up to it, but for a constant."""
+    """A number to lower. `formula` defines it; the weighted parts and the constant add up to it.
+
+    They may not where required tasks are left out, and with them every item of some maximum or minimum.
+    """
 
     formula: Formula
     parts: tuple[Part, ...]
+    constant: float = 0.0
 
 
 @dataclass(frozen=True)
