@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from reconf.errors import Fault, Place
@@ -60,6 +61,14 @@ class Reading:
 
 
 @dataclass(frozen=True)
+class TimeField:
+    """A field or an entry whose numbers were written as times."""
+
+    kind: Literal["datetime", "duration"]  # a time of day counts as a datetime
+    date_only: Place | None = None  # the first cell with a date but no time
+
+
+@dataclass(frozen=True)
 class Spec:
     name: str
     file: str | None
@@ -82,3 +91,5 @@ class Spec:
     # Reading goes on past a fault, so that the formulas are checked too and all errors come in one run.
     faults: tuple[Fault, ...] = ()
     warnings: tuple[Fault, ...] = ()
+    times: dict[str, TimeField] = field(default_factory=dict)  # by path, such as `tasks.due` or `settings.opening`
+    files: tuple[Path, ...] = ()  # every file that was read, other than templates

@@ -1,0 +1,31 @@
+"""Reads YAML and tables into a validated `Spec`."""
+
+from reconf.spec.calendars import Calendar
+from reconf.spec.document import parse_setting, templates
+from reconf.spec.grid import Grid, Sheet, as_sheet, field_name
+from reconf.spec.load import load_spec
+from reconf.spec.schema import Solver, json_schema
+from reconf.spec.sources import read_grid
+from reconf.spec.spec import Frozen, Need, Objective, Reading, Spec, TimeField
+from reconf.spec.timeline import Timeline
+
+__all__ = [
+    "Calendar",
+    "Frozen",
+    "Grid",
+    "Need",
+    "Objective",
+    "Reading",
+    "Sheet",
+    "Solver",
+    "Spec",
+    "TimeField",
+    "Timeline",
+    "as_sheet",
+    "field_name",
+    "json_schema",
+    "load_spec",
+    "parse_setting",
+    "read_grid",
+    "templates",
+]
