@@ -18,7 +18,7 @@ from reconf.spec.xlsx_parts import UNCALCULATED, Package, Patches
 
 
 def read_workbook(content: bytes, source: Place, sheet: str | None, likely: Sequence[str] = ()) -> Grid:
-    """The sheet of that name. Without a name: one of the `likely` names, or the only sheet that has any cells."""
+    """The sheet of that name, or else one of the `likely` names, or the only one with cells (with "*", the first)."""
     try:
         book = _Book(content, source)
         return book.grid(book.named(sheet)) if sheet else book.obvious(likely)
@@ -52,7 +52,7 @@ class _Book:
         visible = (sheet.name for sheet in self.sheets if sheet.visible == SheetVisibleEnum.Visible)
         filled = (grid for grid in map(self.grid, visible) if grid.rows)
         first = next(filled, None)
-        if first and next(filled, None):
+        if first and "*" not in likely and next(filled, None):
             hint = f"Name one of {', '.join(self.names)}, as in {self.source.file}#{first.source.sheet}."
             raise SpecError(Fault("this workbook has several sheets", self.source, hint))
         return first or Grid(self.source, [], [])
