@@ -78,6 +78,9 @@ class Openings:
         self.schedule.measure(block)
         return block
 
+    def copy(self, block: Block) -> Block:
+        return replace(block, members=list(block.members))
+
     def beside(self, block: Block, previous: Block | None, following: Block | None) -> Block:
         """A copy of a block, as it would be with other neighbours."""
         copy = replace(block, previous=previous, next=following)

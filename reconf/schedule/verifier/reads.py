@@ -106,8 +106,6 @@ def reads_of(problem: Problem, lanes: dict[Row | None, list[Block]], blocks: dic
         "reloads": reloads,
         "busytime": lambda resource: busy(resource).between(-math.inf, math.inf),
         "busy_between": lambda resource, start, end: busy(resource).between(start, end),
-        # Deltas are committed while a schedule is built; a finished one carries none.
-        "previousdelta": lambda resource: 0.0,
         "makespan": makespan,
         "row_for": row_for,
         "row_tasks": lambda row, need: list(duties()[row]),

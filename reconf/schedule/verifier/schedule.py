@@ -34,7 +34,13 @@ class Schedule:
     What cannot be made sense of, such as a task's second placement, is set aside and listed in `rejected`.
     """
 
-    def __init__(self, problem: Problem, placements: Iterable[Placement], tolerance: float = 0.0) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        placements: Iterable[Placement],
+        tolerance: float = 0.0,
+        calendars: dict[str, ClosedTime] | None = None,
+    ) -> None:
         self.problem = problem
         self.timeline = problem.spec.timeline
         self.tolerance = ROUNDING + tolerance
@@ -51,7 +57,7 @@ class Schedule:
         self.reads = reads_of(problem, self.lanes, self.blocks)
         self.forget = self.reads.pop("forget")
         self.hooks = Hooks(problem, self.reads)
-        self._calendars = {name: ClosedTime(calendar) for name, calendar in problem.spec.calendars.items()}
+        self._calendars = calendars or {name: ClosedTime(calendar) for name, calendar in problem.spec.calendars.items()}
         self._hours: dict[Row | None, Hours] = {}
         self._arrange(placements)
         self.refusals = {
@@ -64,6 +70,10 @@ class Schedule:
     @classmethod
     def of(cls, problem: Problem, verdict: Verdict) -> Schedule:
         return cls(problem, placements_of(verdict), verdict.tolerance)
+
+    def varied(self, placements: Iterable[Placement]) -> Schedule:
+        """Another schedule for the same problem."""
+        return Schedule(self.problem, placements, self.tolerance - ROUNDING, self._calendars)
 
     def compile(self, formula: Formula) -> Closure:
         """A checked formula as a function of its variables that reads this schedule."""
