@@ -1,0 +1,155 @@
+"""Warnings about specs that mean something, but probably not what their authors think."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from reconf.errors import Fault
+from reconf.formula import compile_closure, estimate_steps, reads_state
+from reconf.formula.nodes import Call, Data, Field, Formula, Literal, Node, Repeat, Variable, children
+from reconf.formula.types import RowOf
+from reconf.formula.values import Row, Value
+from reconf.schedule.checking.catalogue import HOOKS
+from reconf.schedule.checking.formulas import reads_in
+from reconf.schedule.checking.graphs import group_numbers
+from reconf.schedule.checking.grid import Grid
+from reconf.schedule.checking.survey import Rows, Survey
+from reconf.schedule.checking.wording import about
+from reconf.schedule.problem import LinkKind, Problem
+
+_GAPS_EXAMINED = 1000
+_STEPS_A_SCHEDULE = 2e7  # the verifier's closures would take seconds
+_STEPS_A_TABLE = 2e9  # and so would compiled code
+_TIME_READS = ("start", "end", "setup_start", "wrapup_end", "complete", "makespan", "busytime", "busy_between")
+
+
+def cautions(problem: Problem, survey: Survey, grids: dict[str, Grid]) -> Iterator[Fault]:
+    yield from _loose_prerequisites(problem, survey)
+    for key, (grid, cells) in survey.gaps.items():
+        spread = cells[:: len(cells) // _GAPS_EXAMINED + 1].tolist()
+        if warning := _LostTime(key, grid, survey).first_of(spread):
+            yield warning
+    yield from _midnight_deadlines(problem)
+    yield from _timeless_objective(problem)
+    yield from _costly(problem, grids)
+
+
+def _loose_prerequisites(problem: Problem, survey: Survey) -> Iterator[Fault]:
+    hooks, allowed = problem.hooks, survey.allowed
+    if not problem.timed or "prerequisites" not in hooks or len(problem.resources) == 1:
+        return
+    if any(HOOKS[key].may_read and reads_state(formula.body) for key, formula in hooks.items()):
+        return
+    timed = {link[:2] for link in problem.links if link.kind in (LinkKind.AFTER, LinkKind.STARTS_AFTER)}
+    tie = group_numbers(problem.ties.same)
+    choices = allowed.table @ np.bincount(allowed.resources.of)
+    for before, task, kind in problem.links:
+        if kind is not LinkKind.PREREQUISITE or (before, task) in timed or tie.get(task, -1) == tie.get(before):
+            continue
+        profile = allowed.tasks.of[task]
+        if problem.resources and profile == allowed.tasks.of[before] and choices[profile] == 1:
+            continue
+        message = (
+            f"{problem.tasks[task]} may start before its prerequisite {problem.tasks[before]} ends, "
+            "because prerequisites only order tasks that share a resource"
+        )
+        yield about(hooks["prerequisites"].source, message, "To make it wait, write after in place of prerequisites.")
+        return
+
+
+class _LostTime:
+    """Traces a setup or wrapup without a value back to an empty cell, if that is the cause."""
+
+    def __init__(self, key: str, grid: Grid, survey: Survey) -> None:
+        self.key, self.grid, self.survey = key, grid, survey
+        self.closures: dict[int, Callable[..., Value]] = {}
+
+    def first_of(self, cells: list[int]) -> Fault | None:
+        grid = self.grid
+        for cell in cells:
+            resource, other, task = np.unravel_index(cell, grid.shape)
+            rows = grid.rows(grid.tasks.first[task], grid.others.first[other], grid.resources.first[resource])
+            if self.cause(grid.formula.body, rows) and (met := self.survey.witness(grid, cell)):
+                return self.warning(met)
+        return None
+
+    def warning(self, rows: Rows) -> Fault:
+        cause = self.cause(self.grid.formula.body, rows) or self.grid.formula.body
+        owner = self.value(cause.of, rows) if isinstance(cause, Field) else None
+        where = f"for {owner}" if isinstance(owner, Row) else "here"
+        task, other, _ = rows
+        beside = f" {'after' if self.key == 'setup' else 'before'} {other}" if other else ""
+        message = f"{cause.origin.text} is empty {where}, so {task}{beside} gets no {self.key}"
+        return cause.origin.fault(message, "Fill in the cell, or write default(…, 0) if that is what you mean.")
+
+    def value(self, node: Node, rows: Rows) -> Value:
+        if id(node) not in self.closures:
+            formula = Formula(node, self.grid.formula.variables)
+            self.closures[id(node)] = compile_closure(formula, self.grid.spec.scope.epoch)
+        return self.closures[id(node)](*rows)
+
+    def cause(self, node: Node, rows: Rows) -> Node | None:
+        """Of a node that has no value: the empty cell that it comes from."""
+        match node:
+            case Repeat() | Variable() | Literal():
+                return None
+            case Call(function="if", arguments=(condition, then, otherwise)):
+                holds = self.value(condition, rows)
+                undecided = self.cause(condition, rows) if holds is None else None
+                return undecided or self.cause(then if holds else otherwise, rows)
+            case Call(function="default"):
+                return self.cause(node.arguments[0], rows) or self.cause(node.arguments[1], rows)
+            case Call(function="interval" | "and" | "or"):
+                return None
+        for part in children(node):
+            if self.value(part, rows) is None:
+                return self.cause(part, rows)
+        return node if isinstance(node, Field) or (isinstance(node, Call) and node.function == "index") else None
+
+
+def _midnight_deadlines(problem: Problem) -> Iterator[Fault]:
+    formula = problem.hooks.get("deadline")
+    for node in _passed_on(formula.body) if formula else ():
+        written = problem.spec.times.get(_path(node))
+        if written and written.date_only:
+            message = f"{node.origin.text} has a date without a time ({written.date_only}), so that deadline is 00:00"
+            yield node.origin.fault(message, f"To include the day, write {node.origin.text} + 1d, or add the time.")
+            return
+
+
+def _passed_on(node: Node) -> list[Node]:
+    """The parts whose value a formula may give unchanged."""
+    if isinstance(node, Call) and node.function in ("if", "default", "min", "max"):
+        return [part for argument in node.arguments for part in _passed_on(argument)]
+    return _passed_on(node.item) if isinstance(node, Repeat) else [node]
+
+
+def _path(node: Node) -> str:
+    """Where in the data a value comes from, such as `tasks.due`."""
+    if isinstance(node, Field):
+        return f"{node.of.type.table.name if isinstance(node.of.type, RowOf) else _path(node.of)}.{node.name}"
+    return node.name if isinstance(node, Data) else ""
+
+
+def _timeless_objective(problem: Problem) -> Iterator[Fault]:
+    if problem.timed or problem.spec.objective is None:
+        return
+    for formula in (*(term.formula for rank in problem.ranks for term in rank), *problem.require.values()):
+        for read in reads_in(formula.body):
+            if read.function in _TIME_READS:
+                yield read.origin.fault("this is the same in every schedule, as no task takes time", "Add a duration.")
+                return
+
+
+def _costly(problem: Problem, grids: dict[str, Grid]) -> Iterator[Fault]:
+    whole = (*(term.formula for rank in problem.ranks for term in rank), *problem.require.values())
+    work = [(formula, estimate_steps(formula.body), _STEPS_A_SCHEDULE) for formula in whole]
+    for key, formula in problem.hooks.items():
+        if HOOKS[key].may_read or key in grids or key == "delta":
+            work.append((formula, estimate_steps(formula.body) * len(problem.tasks), _STEPS_A_SCHEDULE))
+    work += [(grid.formula, grid.steps * grid.size, _STEPS_A_TABLE) for grid in grids.values()]
+    for source, steps in {formula.source: steps for formula, steps, most in work if steps > most}.items():
+        message = f"this formula may take some {float(f'{steps:.1g}'):,.0f} steps, so a run could exceed its time limit"
+        yield about(source, message, "Look for a `for` inside another, and put what does not change in a column.")
