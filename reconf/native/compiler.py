@@ -1,45 +1,39 @@
-"""Compiles a kernel, with all that it calls, into one self-contained object file. numba's options live here."""
+"""Compiles a kernel, with all that it calls, into one self-contained object file."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from typing import Any
-from weakref import WeakSet
 
 import llvmlite.binding as llvm
 import numba
 from numba.core.compiler_lock import global_compiler_lock
-from numba.extending import overload, register_jitable
+from numba.extending import overload
 
 from reconf.native.bundle import Bundle
 from reconf.native.kernels import kernels_below
 from reconf.native.lowering import BundleType
 from reconf.native.target import ENTRY, target_machine
+from reconf.native.units import linked, teach, translate
 
-# No fast-math: both back ends must break ties alike. Division by zero gives inf, so that no kernel can raise.
-_OPTIONS = {"error_model": "numpy"}
 # Reporting an exception starts by taking the GIL. Declaring that this never happens removes the code that follows.
 _NEVER_RAISES = "define void @numba_gil_ensure(ptr %state) { unreachable }"
-_registered: WeakSet[Callable[..., Any]] = WeakSet()
 
 
 def object_code(entry: Callable[..., Any], bundle: type[Bundle]) -> bytes:
     """An object file whose symbol `ENTRY` has a routine's signature."""
     with global_compiler_lock:
-        module = optimized_module(entry, bundle)
-        return bytes(target_machine().emit_object(module))
+        return bytes(target_machine().emit_object(optimized_module(entry, bundle)))
 
 
 def optimized_module(entry: Callable[..., Any], bundle: type[Bundle]) -> Any:
     for function in kernels_below(entry):
-        if function not in _registered:
-            register_jitable(forceinline=bool(vars(function).get("inline")), **_OPTIONS)(function)
-            _registered.add(function)
+        teach(function)
     word = numba.int64
-    compiled = numba.cfunc(numba.float64(BundleType(bundle), word, word, word), **_OPTIONS)(_as_routine(entry))
-    module = llvm.parse_assembly(compiled.inspect_llvm().replace(" noinline", " inlinehint"))
+    translation = translate(_as_routine(entry), (BundleType(bundle), word, word, word), numba.float64, entry=True)
+    module = linked(translation.library)
     module.link_in(llvm.parse_assembly(_NEVER_RAISES))
-    module.get_function(compiled.native_name).name = ENTRY
+    module.get_function(translation.fndesc.llvm_cfunc_wrapper_name).name = ENTRY
     # With the whole program in view, LLVM drops numba's error paths and with them every tie to its run time.
     for symbol in (*module.functions, *module.global_variables):
         if not symbol.is_declaration and symbol.name != ENTRY and not symbol.name.startswith("llvm."):
