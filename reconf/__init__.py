@@ -1,1 +1,23 @@
-"""A declarative scheduler."""
+"""A declarative scheduler: load a spec, solve it, and get a verified schedule."""
+
+from typing import TYPE_CHECKING, Any
+
+from reconf.errors import SpecError
+
+if TYPE_CHECKING:
+    from reconf.api import Problem, Progress, Result, explain, load, solve, verify
+
+__all__ = ["Problem", "Progress", "Result", "SpecError", "explain", "load", "solve", "verify"]
+
+if not TYPE_CHECKING:
+    # The rest is imported on first use, so that `import reconf` is instant.
+
+    def __getattr__(name: str) -> Any:
+        if name not in __all__:
+            raise AttributeError(f"module 'reconf' has no attribute {name!r}")
+        import reconf.api
+
+        return getattr(reconf.api, name)
+
+    def __dir__() -> list[str]:
+        return __all__
