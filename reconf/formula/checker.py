@@ -51,12 +51,7 @@ def check(
     A formula that uses an `INVALID` name raises nothing for it, and its body is then `INVALID` too.
     """
     checker = _Checker(scope, variables)
-    body = checker.formula(source)
-    if wanted is not None:
-        fit = first_fit(body, wanted)
-        if fit is None:
-            checker.faults.append(Origin(source, 0, len(source.text.rstrip())).fault(*mismatch(body, wanted)))
-        body = fit or BAD
+    body = checker.formula(_Setting(source, {}, ()), wanted)
     if checker.faults:
         raise SpecError(*checker.faults)
     return Formula(body, tuple(checker.variables.values()), source)
@@ -68,7 +63,7 @@ def check_definitions(scope: Scope, variables: Collection[str] = ()) -> list[Fau
     for name, definition in scope.definitions.items():
         unknown = dict.fromkeys([*variables, *scope.absent], INVALID)
         checker = _Checker(scope, {key: INVALID for key in unknown if key not in (*scope.data, *scope.definitions)})
-        checker.formula(definition.source, dict.fromkeys(definition.parameters, BAD), (name,))
+        checker.formula(_Setting(definition.source, dict.fromkeys(definition.parameters, BAD), (name,)), None)
         faults += checker.faults
     return list(dict.fromkeys(faults))
 
@@ -123,9 +118,15 @@ class _Checker:
         self._visited = 0
         self._depth = 0
 
-    def formula(self, source: Source, names: Mapping[str, Node] | None = None, within: tuple[str, ...] = ()) -> Node:
+    def formula(self, setting: _Setting, wanted: Type | Sequence[Type] | None) -> Node:
+        source = setting.source
         try:
-            return self._text(_Setting(source, names or {}, within))
+            body = self._text(setting)
+            if wanted is not None:
+                whole = Origin(source, 0, len(source.text.rstrip()))
+                body = first_fit(body, wanted) or self._refuse(whole, *mismatch(body, wanted))
+            _within_limits(_extent(body))
+            return body
         except _TooLarge as error:
             passed = error.args[0]
             message = f"This formula has more than {_LIMITS[passed]:,} {_COUNTED[passed]}, counting its definitions."

@@ -19,7 +19,7 @@ from reconf.formula.analysis import (
 from reconf.formula.closure_calls import Closure, Items
 from reconf.formula.indexing import Buckets, Index, indexed
 from reconf.formula.limits import MAX_STEPS
-from reconf.formula.meanings import Refusal, bounded
+from reconf.formula.meanings import Hint, Refusal, bounded
 from reconf.formula.nodes import (
     Call,
     Data,
@@ -50,11 +50,12 @@ class EvaluationError(SpecError):
 
 def compile_closure(formula: Formula, epoch: Epoch, reads: Reads = MappingProxyType({})) -> Callable[..., Value]:
     """A function of the formula's variables, for one thread. Lists that it gives may be shared: never change them."""
-    return compile_indexed(replace(formula, body=indexed(formula.body)), epoch, reads)
+    return compile_indexed(replace(formula, body=indexed(formula.body)), epoch, reads, explained=True)
 
 
-def compile_indexed(formula: Formula, epoch: Epoch, reads: Reads = MappingProxyType({})) -> Callable[..., Value]:
-    compiler = ClosureCompiler(formula, epoch, reads)
+def compile_indexed(formula: Formula, epoch: Epoch, reads: Reads, *, explained: bool) -> Callable[..., Value]:
+    """Errors that are not `explained` have no fault, which saves looking for the nearest name in each."""
+    compiler = ClosureCompiler(formula, epoch, reads, explained=explained)
     body, frame, stale = compiler.value(formula.body), compiler.frame, compiler.stale[0]
     end = 1 + len(formula.variables)
 
@@ -79,7 +80,8 @@ def has_loop(node: Node) -> bool:
 class ClosureCompiler:
     """All closures of a formula share one frame, which holds its variables and the values that it keeps."""
 
-    def __init__(self, formula: Formula, epoch: Epoch, reads: Reads) -> None:
+    def __init__(self, formula: Formula, epoch: Epoch, reads: Reads, *, explained: bool) -> None:
+        self._explained = explained
         self.epoch = epoch
         self.frame: list[Value] = [0]
         # For the formula itself and for each open loop, the slots of the kept values that its next round outdates.
@@ -117,7 +119,13 @@ class ClosureCompiler:
         def kept() -> Value:
             value = frame[slot]
             if value is _UNSET:
-                value = frame[slot] = compute()
+                try:
+                    value = compute()
+                except EvaluationError as error:  # finding it again may take as long as the limit on steps allows
+                    value = error
+                frame[slot] = value
+            if type(value) is EvaluationError:
+                raise EvaluationError(*value.faults)
             return value
 
         return kept
@@ -146,7 +154,7 @@ class ClosureCompiler:
 
     def _index(self, node: Index) -> Closure:
         over = self.value(node.over)
-        key = compile_indexed(Formula(node.key, (node.variable,), self._source), self.epoch)
+        key = compile_indexed(Formula(node.key, (node.variable,), self._source), self.epoch, {}, explained=True)
         several = isinstance(node.key.type, ListOf)
 
         def build() -> Buckets:
@@ -156,13 +164,16 @@ class ClosureCompiler:
 
         return build
 
-    def failure(self, node: Node) -> Callable[[str, str], EvaluationError]:
+    def failure(self, node: Node) -> Callable[[str, Hint], EvaluationError]:
         """Makes the errors of a node, which name the variables that are bound around it."""
         frame, source = self.frame, self._source
         bound = [(written_name(name), slot) for name, slot in self._slots.items()]
         origin = node.origin if node.origin.source.text else Origin(source, 0, len(source.text))
 
-        def error(message: str, hint: str) -> EvaluationError:
+        def error(message: str, hint: Hint) -> EvaluationError:
+            if not self._explained:
+                return EvaluationError()
+            hint = hint if isinstance(hint, str) else hint()
             values = ", ".join(f"{name} = {_located(frame[slot])}" for name, slot in bound)
             used = f", as used in {source.place.key}" if origin.source != source and source.place.key else ""
             return EvaluationError(origin.fault(f"{message}{used}{f', where {values}' if values else ''}.", hint))

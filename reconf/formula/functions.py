@@ -96,7 +96,7 @@ def _either(call: Application, function: str, condition: tuple[Node, ...], branc
     alike = unified(branches)
     if alike is None:
         first, second = (described(branch.type) for branch in branches)
-        return call.refuse(None, f"{function} gives {first} or {second} here.", "Both must be of one kind.")
+        return call.refuse(None, f"{call.name} gives {first} or {second} here.", "Both must be of one kind.")
     if alike[0].type == NOTHING and all(node.type == BOOLEAN for node in condition):
         return nothing(call)
     # An absent list stays absent, so that a hook falls back on its default.
@@ -111,7 +111,12 @@ def _if(call: Application) -> Node:
 
 
 def _default(call: Application) -> Node:
-    return _either(call, "default", (), list(call.nodes)) if call.expect(2) else BAD
+    if not call.expect(2):
+        return BAD
+    value, fallback = call.nodes
+    if isinstance(fallback.type, ListOf) and not isinstance(value.type, ListOf):  # as a list, it would always be there
+        return _either(call, "if", (wrap(BOOLEAN, "hasvalue", value),), [value, fallback])
+    return _either(call, "default", (), [value, fallback])
 
 
 def _fixed(function: str, kinds: tuple[Type, ...], result: Type, call: Application) -> Node:

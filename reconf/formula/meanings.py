@@ -14,6 +14,8 @@ from reconf.formula.limits import MAX_ITEMS, MAX_RANGE, MAX_TEXT
 from reconf.formula.text import BLANKS, show, split, text_of
 from reconf.formula.values import Matrix, Row, Table, Value
 
+Hint = str | Callable[[], str]
+
 
 class Refusal(Exception):
     """A function has no answer. Its arguments are a message and a hint; the closure that called it adds the place."""
@@ -130,7 +132,7 @@ def numbers_between(first: float, last: float) -> list[float]:
 def row_by_id(table: Table, text: str) -> Row | None:
     row = table.by_id.get(text)
     if row is None and text:
-        raise Refusal(f"{table.name} has no row with the id {show(text)}", suggestion(text, table.by_id))
+        raise Refusal(f"{table.name} has no row with the id {show(text)}", lambda: suggestion(text, table.by_id))
     return row
 
 
@@ -188,11 +190,10 @@ def _along(matrix: Matrix, axis: int, key: str | float) -> int:
     names = axis_names(matrix, axis)
     if key in names:
         return names[key]
+    message = f"{owner} has no {unit} {show(key)}"
     if (matrix.column_names if axis else matrix.row_names) is None:
-        hint = f"Its {unit}s have no names, and are numbered from 1 to {len(names)}."
-    else:
-        hint = f"Add it to the matrix, or correct the name. {suggestion(key, names)}"
-    raise Refusal(f"{owner} has no {unit} {show(key)}", hint)
+        raise Refusal(message, f"Its {unit}s have no names, and are numbered from 1 to {len(names)}.")
+    raise Refusal(message, lambda: f"Add it to the matrix, or correct the name. {suggestion(key, names)}")
 
 
 def cell(matrix: Matrix, row: str | float, column: str | float) -> float | None:

@@ -17,6 +17,7 @@ from reconf.formula.conversions import (
     is_invalid,
     unified,
 )
+from reconf.formula.limits import MAX_COMPARED_LISTS
 from reconf.formula.nodes import Data, Field, Literal, Node, Origin
 from reconf.formula.types import BOOLEAN, MATRIX, NOTHING, NUMBER, STRING, ListOf, MapOf, Record, RowOf, Type
 from reconf.formula.values import Matrix
@@ -67,11 +68,11 @@ def _incompatible(call: Application, verb: str) -> Node:
     return call.refuse(None, f"{described(left).capitalize()} cannot be {verb} {described(right)}.", hint)
 
 
-def is_comparable(kind: Type) -> bool:
+def is_comparable(kind: Type, lists: int = MAX_COMPARED_LISTS) -> bool:
     if isinstance(kind, ListOf):
-        return is_comparable(kind.item)
+        return lists > 0 and is_comparable(kind.item, lists - 1)
     if isinstance(kind, Record):
-        return all(is_comparable(field) for _, field in kind.fields)
+        return all(is_comparable(field, lists) for _, field in kind.fields)
     return not isinstance(kind, MapOf) and kind != MATRIX
 
 
