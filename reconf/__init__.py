@@ -1,5 +1,6 @@
 """A declarative scheduler: load a spec, solve it, and get a verified schedule."""
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from reconf.errors import SpecError
@@ -15,9 +16,7 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> Any:
         if name not in __all__:
             raise AttributeError(f"module 'reconf' has no attribute {name!r}")
-        import reconf.api
-
-        return getattr(reconf.api, name)
+        return getattr(import_module("reconf.solver.outcome" if name == "Progress" else "reconf.api"), name)
 
     def __dir__() -> list[str]:
         return __all__

@@ -28,13 +28,13 @@ from reconf.schedule import problem as checked
 from reconf.schedule import verifier
 from reconf.schedule.checking import check_problem
 from reconf.schedule.plans import read_plan
-from reconf.solver.outcome import Progress
 from reconf.spec import json_schema, load_spec, parse_setting
 from reconf.spec.findings import quote
 from reconf.spec.schema import Solver
 
 if TYPE_CHECKING:
     from reconf.report.layout import Lines
+    from reconf.solver.outcome import Progress  # importing the solver is slow, and only `solve` needs it
 
 __all__ = [
     "Problem",

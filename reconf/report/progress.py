@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 from reconf.report.figures import counted, readable
-from reconf.solver.outcome import Progress
+
+if TYPE_CHECKING:
+    from reconf.solver.outcome import Progress
 
 
 def progress_line(progress: Progress) -> str:
