@@ -67,7 +67,8 @@ class Needs(Bundle):
     during: Ints  # by need: phases
     named: Ints  # by need: 1 for rows, 0 for a pool
     lane: Ints  # by need: the pool's, or that of the table's first row
-    slot: Ints  # by need: its first. It has as many as its largest amount, up to the number of rows
+    slot: Ints  # by need: its first
+    width: Ints  # by need: it has as many slots as its largest amount, up to the number of rows
     amount: Hook  # tabled; other is the need
     choice: Hook  # tabled; other is the need; gives a list of `candidates`
     candidates: Lists  # the lanes of the capable rows. Where required tasks share rows, those capable of them all

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
 from reconf.native import Bundle, Floats, Ints, floats, ints, kernel, view
-from reconf.schedule.rules import Needs, Spans
+from reconf.schedule.rules import Needs, Spans, tabled_value
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -121,6 +121,35 @@ def find_latest(timetable: Timetable) -> None:
     timetable.latest = latest
 
 
+@kernel(inline=True)
+def edge_of(timetable: Timetable, task: int, edge: int) -> float:
+    """When a task's setup (0), work (1) or wrapup (2) begins, or its wrapup ends (3)."""
+    if edge < 2:
+        return timetable.start[task] if edge else timetable.setup_start[task]
+    return timetable.end[task] if edge == 2 else timetable.wrapup_end[task]
+
+
+@kernel(inline=True)
+def rows_held(needs: Needs, task: int, need: int, resource: int) -> int:
+    """How many of a need's slots a task fills."""
+    if not needs.named[need]:
+        return 0
+    return min(int(tabled_value(needs.amount, task, need, resource)), needs.width[need])
+
+
+class Sequences(Protocol):
+    """The part of a timetable that a solution is read from."""
+
+    first: Ints
+    next: Ints
+    mate: Ints
+    resource: Ints
+    start: Floats
+    leader: Ints
+    reloaded: Ints
+    rows: Ints
+
+
 @dataclass(frozen=True)
 class Solution:
     """A schedule as the searches hand it to each other. All but `sequence` are as in `Timetable`."""
@@ -133,7 +162,7 @@ class Solution:
     rows: NDArray[np.int64]
 
     @classmethod
-    def of(cls, timetable: Timetable) -> Solution:
+    def of(cls, timetable: Sequences) -> Solution:
         sequence = []
         for leader in timetable.first:
             while leader >= 0:

@@ -46,10 +46,10 @@ def before_work(closed: Spans, which: int, time: float, work: float) -> float:
     k = min(first_ending_after(closed, which, time), closed.stop[which] - 1)
     while k >= closed.first[which]:
         if closed.start[k] < time:
-            open_for = time - closed.end[k]
+            open_for = time - closed.end[k] if closed.end[k] < time else 0.0
             if open_for >= work - SLACK:
                 break
-            work -= max(0.0, open_for)
+            work -= open_for
             time = closed.start[k]
         k -= 1
     return time - work

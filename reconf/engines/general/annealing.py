@@ -1,0 +1,153 @@
+"""The general improver's loop."""
+
+import math
+
+from reconf.engines.general import choice_moves, order_moves
+from reconf.engines.general import state as kinds
+from reconf.engines.general.population import begin_episode, episode_best
+from reconf.engines.general.state import Improver, copy_floats, copy_genes, take_snapshot
+from reconf.native import below, chance, kernel, uniform
+from reconf.schedule.costs import OBJECTIVE
+from reconf.schedule.rules import INF
+from reconf.search.clock import progress, running
+from reconf.search.ranking import compare, differ
+
+LAST_ACCEPTANCE = 0.002
+# How strongly a temperature follows the gap between the acceptance that it gives and the one that is wanted.
+GAIN = 0.25
+
+
+@kernel
+def improve(improver: Improver) -> None:
+    builder = improver.builder
+    while running(improver.clock):
+        reached = progress(improver.clock)
+        fresh = improver.episodes == 0 or improver.spent >= improver.length or reached < improver.reached - 0.2
+        improver.reached = reached
+        if fresh:
+            begin_episode(improver)
+        elif improver.restart:
+            fresh = True
+        elif improver.astray > 50 + 4 * len(improver.current.order):
+            fresh = True
+            copy_genes(improver, improver.members, episode_best(improver), builder.genes, 0)
+        else:
+            _propose(improver)
+        improver.arrange(improver.keep_keys_apart)
+        improver.build(1)
+        improver.clock.evaluations += 1
+        improver.restart = False
+        if improver.spent & 15 == 0:
+            _cool(improver)
+        improver.spent += 1
+        if fresh or _accepts(improver):
+            _adopt(improver)
+        else:
+            copy_genes(improver, improver.current, 0, builder.genes, 0)
+        worse = compare(
+            improver.score, 0, improver.member_scores, episode_best(improver) * len(builder.score), OBJECTIVE
+        )
+        improver.astray = improver.astray + 1 if worse > 0 and not fresh else 0
+
+
+@kernel
+def _propose(improver: Improver) -> None:
+    random, moves, tasks = improver.random, improver.repertoire.moves, len(improver.current.order)
+    missing = improver.missing > 0 and chance(random, 0.25)
+    task = improver.left_out[below(random, improver.missing)] if missing else below(random, tasks)
+    while True:
+        _move(improver, moves[below(random, len(moves))], task)
+        if not chance(random, 0.25):
+            return
+        if chance(random, 0.6):
+            task = order_moves.partner(improver, task)
+
+
+@kernel
+def _move(improver: Improver, kind: int, task: int) -> None:
+    if kind <= kinds.FAMILY and chance(improver.random, 0.3):
+        improver.builder.genes.not_before[task] = -INF
+    if kind == kinds.SHIFT:
+        source = order_moves.position_of(improver, task)
+        order_moves.shift(improver, source, order_moves.nearby(improver, source))
+    elif kind == kinds.BESIDE or kind == kinds.BLOCK:
+        length = 2 + below(improver.random, 2 << below(improver.random, 3)) if kind == kinds.BLOCK else 1
+        order_moves.move_block(improver, task, length)
+    elif kind == kinds.SWAP:
+        order_moves.swap(improver, task)
+    elif kind == kinds.REVERSE:
+        order_moves.reverse(improver, task)
+    elif kind == kinds.FAMILY:
+        order_moves.move_family(improver, task)
+    elif kind == kinds.REBUILD:
+        order_moves.rebuild(improver, task)
+    elif kind == kinds.BY_START:
+        order_moves.sort_by_start(improver)
+    elif kind == kinds.RESOURCE:
+        choice_moves.change_resource(improver, task)
+    elif kind == kinds.MANNER:
+        choice_moves.change_manner(improver, task)
+    elif kind == kinds.LEAVE_OUT:
+        choice_moves.leave_out(improver, task)
+    elif kind == kinds.DELAY:
+        choice_moves.delay(improver, task)
+    else:
+        choice_moves.change_row(improver, task)
+
+
+@kernel
+def _cool(improver: Improver) -> None:
+    """Over the episode, or over what is left of the round if that ends sooner. A short one starts cooler."""
+    done = max(improver.spent / improver.length, (improver.reached - improver.began) / max(1e-9, 1.0 - improver.began))
+    length = improver.spent / done if done > 0.0 and improver.spent > 0 else improver.length
+    tasks = len(improver.current.order)
+    first = min(0.2, max(0.01, 0.02 * math.sqrt(length / (tasks * tasks))))
+    improver.acceptance = first * math.exp(min(1.0, done) * math.log(LAST_ACCEPTANCE / first))
+
+
+@kernel
+def _accepts(improver: Improver) -> bool:
+    """By the first place in which the scores differ, each with a temperature that steers itself."""
+    candidate = improver.builder.score
+    for place in range(len(candidate)):
+        if not differ(candidate[place], improver.score[place]):
+            continue
+        loss = candidate[place] - improver.score[place]
+        if loss < 0.0 or loss == INF:
+            return loss < 0.0
+        if improver.temperature[place] == 0.0:
+            improver.temperature[place] = loss / 20.0
+        wanted = improver.acceptance
+        if place < OBJECTIVE:
+            # Breaking more is a way out of a corner, but a large schedule seldom finds its way back.
+            wanted *= min(0.3, 3.0 / len(improver.current.order))
+        probability = math.exp(-min(700.0, loss / improver.temperature[place]))
+        improver.temperature[place] *= math.exp(GAIN * (wanted - probability))
+        return uniform(improver.random) < probability
+    return True
+
+
+@kernel
+def _adopt(improver: Improver) -> None:
+    builder, width = improver.builder, len(improver.score)
+    take_snapshot(builder.timetable, improver.seen)
+    improver.missing = 0
+    slots = builder.rules.needs.slots
+    for task in range(builder.rules.tasks):
+        if builder.timetable.resource[task] < 0:
+            improver.left_out[improver.missing] = task
+            improver.missing += 1
+        elif improver.pinning:
+            # The same schedule follows from these, so the builder may keep what it has built.
+            builder.genes.resource[task] = builder.built.resource[task] = builder.timetable.resource[task]
+            for slot in range(task * slots, (task + 1) * slots):
+                builder.genes.rows[slot] = builder.built.rows[slot] = builder.timetable.rows[slot]
+    copy_genes(improver, builder.genes, 0, improver.current, 0)
+    copy_floats(builder.score, 0, improver.score, 0, width)
+    member = episode_best(improver)
+    if improver.spent == 1 or compare(builder.score, 0, improver.member_scores, member * width, width) < 0:
+        copy_genes(improver, builder.genes, 0, improver.members, member)
+        copy_floats(builder.score, 0, improver.member_scores, member * width, width)
+    if improver.clock.evaluations == 1 or compare(builder.score, 0, improver.best_score, 0, width) < 0:
+        take_snapshot(builder.timetable, improver.best)
+        copy_floats(builder.score, 0, improver.best_score, 0, width)
