@@ -53,13 +53,16 @@ def teach(function: Callable[..., Any]) -> None:
     _taught.add(function)
     translations: dict[tuple[Any, ...], Any] = {}
 
-    @infer_global(function)
     class _Call(AbstractTemplate):
+        key = function
+
         def generic(self, args: Any, kws: Any) -> Any:
             arguments = tuple(map(types.unliteral, args))
             if arguments not in translations:
                 translations[arguments] = translate(function, arguments)
             return translations[arguments].signature
+
+    infer_global(function, types.Function(_Call))
 
     @lower_builtin(function, types.VarArg(types.Any))
     def _call(context: Any, builder: Any, sig: Any, args: Any) -> Any:
