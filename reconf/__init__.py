@@ -16,7 +16,7 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> Any:
         if name not in __all__:
             raise AttributeError(f"module 'reconf' has no attribute {name!r}")
-        return getattr(import_module("reconf.solver.outcome" if name == "Progress" else "reconf.api"), name)
+        return getattr(import_module("reconf.api"), name)
 
     def __dir__() -> list[str]:
         return __all__

@@ -1,4 +1,7 @@
-"""The one way in, for Python programs and for the command line. Only the names in `reconf.__all__` are public."""
+"""The one way in, for Python programs and for the command line. Only the names in `reconf.__all__` are public.
+
+`check` has a second for everything, so what it does not need is imported late: the solver, verifier and importers.
+"""
 
 from __future__ import annotations
 
@@ -7,13 +10,13 @@ import datetime as dt
 import os
 import threading
 from collections.abc import Callable, Mapping
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pydantic import ValidationError
 
 from reconf.errors import Fault, Place, SpecError, suggestion
-from reconf.importers import copy_starter, import_instance, starters
 from reconf.report import layout
 from reconf.report.description import describe_problem, description_lines
 from reconf.report.document import json_text
@@ -25,16 +28,16 @@ from reconf.report.result import Result
 from reconf.report.terminal import result_lines, verification_lines
 from reconf.report.writers import check_target
 from reconf.schedule import problem as checked
-from reconf.schedule import verifier
 from reconf.schedule.checking import check_problem
-from reconf.schedule.plans import read_plan
 from reconf.spec import json_schema, load_spec, parse_setting
 from reconf.spec.findings import quote
 from reconf.spec.schema import Solver
 
 if TYPE_CHECKING:
+    from reconf.importers import copy_starter, import_instance, starters
+    from reconf.schedule.plans import Plan
     from reconf.report.layout import Lines
-    from reconf.solver.outcome import Progress  # importing the solver is slow, and only `solve` needs it
+    from reconf.solver.outcome import Progress
 
 __all__ = [
     "Problem",
@@ -65,6 +68,15 @@ __all__ = [
 Source = str | os.PathLike[str] | Mapping[str, Any]
 Schedule = Result | Source
 Moment = float | str | dt.datetime
+
+_LATE = {"Progress": "solver.outcome", **dict.fromkeys(("copy_starter", "import_instance", "starters"), "importers")}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _LATE:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"reconf.{_LATE[name]}"), name)
 
 
 class Problem:
@@ -146,12 +158,14 @@ def verify(
 
     `start_from` and `now` hold it to the terms of a replan, as in `solve`.
     """
+    from reconf.schedule import verifier
+
     problem = replan(problem, start_from, now)
     if isinstance(schedule, Result) and schedule._report.problem.spec is problem._checked.spec:
         found = schedule._report
         if start_from is None and now is None:
             problem = Problem(found.problem, found.replanned)
-    plan = read_plan(problem._checked.spec, _readable(schedule))
+    plan = _plan(problem, schedule, lenient=False)
     verdict = verifier.verify(problem._checked, plan.placements, tolerance=plan.tolerance)
     return Result(Report(problem._checked, verdict, replanned=problem._replanned, notes=plan.notes))
 
@@ -174,7 +188,7 @@ def replan(problem: Problem, start_from: Schedule | None, now: Moment | None) ->
     moment = None if now is None else spec.timeline.read(now, Place("--now"))
     if start_from is None:
         return Problem(check_problem(spec, now=moment))
-    plan = read_plan(spec, _readable(start_from), lenient=True)
+    plan = _plan(problem, start_from, lenient=True)
     replanned = check_problem(spec, earlier=plan.placements, now=moment)
     return Problem(dataclasses.replace(replanned, warnings=(*replanned.warnings, *plan.notes)), replanned=True)
 
@@ -203,9 +217,12 @@ def show_result(result: Result, width: int) -> Lines:
     return result_lines(result._report, width) if result.run else verification_lines(result._report)
 
 
-def _readable(schedule: Schedule) -> Source:
+def _plan(problem: Problem, schedule: Schedule, lenient: bool) -> Plan:
+    from reconf.schedule.plans import read_plan
+
     _expect(schedule, Result | str | os.PathLike | Mapping, "the schedule", "a Result, a path or a mapping")
-    return schedule.to_dict() if isinstance(schedule, Result) else schedule
+    source = schedule.to_dict() if isinstance(schedule, Result) else schedule
+    return read_plan(problem._checked.spec, source, lenient=lenient)
 
 
 def _overridden(settings: Solver, options: Mapping[str, object]) -> Solver:

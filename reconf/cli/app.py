@@ -138,8 +138,8 @@ def evaluate(
 
 @app.command()
 def new(
-    template: Annotated[str | None, _argument("[TEMPLATE]", "Leave it out to list the templates.")] = None,
-    folder: Annotated[Path | None, _argument("[DIR]", "Where to put it. Default: the template's name.")] = None,
+    template: Annotated[str | None, _argument("TEMPLATE", "Leave it out to list the templates.")] = None,
+    folder: Annotated[Path | None, _argument("DIR", "Where to put it. Default: the template's name.")] = None,
 ) -> None:
     """Start a commented spec with sample tables, or list the templates."""
     from reconf.cli import actions

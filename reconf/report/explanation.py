@@ -8,7 +8,6 @@ from reconf.formula.values import Row
 from reconf.report.layout import Lines, and_more, columns, line, section
 from reconf.report.report import Report
 from reconf.report.result import Record
-from reconf.schedule.explain import explain
 
 _MOST_ALTERNATIVES = 40
 
@@ -27,6 +26,8 @@ class Explanation:
 
 
 def explain_task(report: Report, task: Row) -> Explanation:
+    from reconf.schedule.explain import explain
+
     found = explain(report.problem, report.verdict, task)
     alternatives = [
         Record(resource=other.resource and other.resource.id, possible=other.possible, detail=other.detail)

@@ -2,6 +2,11 @@
 
 from __future__ import annotations
 
+import itertools
+import math
+
+from rich.text import Text
+
 from reconf.formula.values import Row
 from reconf.report.figures import counted, readable
 from reconf.report.layout import Lines, and_more, columns, line
@@ -55,7 +60,7 @@ def listing(report: Report) -> Lines:
     table = iter(columns(rows, heading, right={5, 6} if report.timeline.dated else {1, 2, 3, 4, 5, 6}))
     lines = [line(), next(table)] if rows else []
     for resource, work in shown:
-        lines += _title(resource, work) + [next(table) for _ in work[:each]] + and_more(len(work), each)
+        lines += _title(report, resource, work) + [next(table) for _ in work[:each]] + and_more(len(work), each)
     if len(working) > len(shown):
         lines.append(line(f"… and {counted(len(working) - len(shown), 'more resource')} at work", "dim"))
     if idle := [repr(resource) for resource, work in report.by_resource.items() if not work]:
@@ -64,12 +69,20 @@ def listing(report: Report) -> Lines:
     return lines if whole else [*lines, line("The whole schedule is in the file that -o plan.csv writes.", "dim")]
 
 
-def _title(resource: Row | None, work: list[Booking]) -> Lines:
-    return (
-        [line(repr(resource), "bold cyan").append(f"  {counted(len(work), 'task')}", "not bold default dim")]
-        if resource
-        else []
-    )
+def _title(report: Report, resource: Row | None, work: list[Booking]) -> Lines:
+    if resource is None:
+        return []
+    facts = counted(len(work), "task")
+    limits = report.schedule.capacity(resource) if _loads_add_up(report, work) else ()
+    if len(limits) == 1 and math.isfinite(limits[0]):
+        peak = max(itertools.accumulate(sum(booking.load) for booking in work))
+        facts += f", load up to {readable(peak)} of {readable(limits[0])}"
+    return [Text.assemble(line(repr(resource), "bold cyan"), line(f"  {facts}", "dim"))]
+
+
+def _loads_add_up(report: Report, work: list[Booking]) -> bool:
+    problem = report.problem
+    return "capacity" in problem.hooks and problem.multitasking == "none" and not any(b.reload for b in work)
 
 
 def _row(report: Report, clock: Clock, booking: Booking) -> list[str]:

@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Literal
 from reconf.errors import Fault, SpecError
 from reconf.formula import text_of
 from reconf.formula.values import Row, Value
-from reconf.schedule.explain import Move, moves
 from reconf.schedule.problem import Problem
 from reconf.schedule.verdict import Booking, Verdict
-from reconf.schedule.verifier import Schedule
 from reconf.spec.timeline import Timeline
 
 if TYPE_CHECKING:
+    from reconf.schedule.explain import Move
+    from reconf.schedule.verifier import Schedule
     from reconf.solver.outcome import Outcome
 
 Status = Literal["optimal", "feasible", "incomplete"]
@@ -43,6 +43,8 @@ class Report:
     @cached_property
     def schedule(self) -> Schedule:
         """For formulas to read, and for closed times and capacities."""
+        from reconf.schedule.verifier import Schedule
+
         return Schedule.of(self.problem, self.verdict)
 
     @cached_property
@@ -60,6 +62,8 @@ class Report:
     @cached_property
     def moves(self) -> list[Move]:
         """The tasks of the earlier schedule that have another resource or start now, or none."""
+        from reconf.schedule.explain import moves
+
         return [move for move in moves(self.problem, self.verdict) if move.was]
 
     @cached_property

@@ -11,7 +11,7 @@ from reconf.report.listing import MOST_RESOURCES, Clock
 from reconf.report.report import Report
 from reconf.schedule.verdict import Booking
 
-_IDLE, _PREPARING = ("·", "dim"), ("░", "yellow")
+_IDLE, _PREPARING, _BRIEF = ("·", "dim"), ("░", "yellow"), ("|", "bold cyan")
 _WORKING = (("█", "cyan"), ("▓", "blue"))  # in turn, so that neighbours can be told apart
 
 
@@ -37,7 +37,7 @@ def strips(report: Report, width: int) -> Lines:
 
 
 def _strip(work: list[Booking], origin: float, step: float, cells: int) -> Text:
-    """Each character shows what goes on at the middle of its stretch of time."""
+    """Each character shows what goes on at the middle of its stretch of time. Shorter tasks get a tick, given room."""
 
     def covered(start: float, end: float) -> set[int]:
         return set(range(round((start - origin) / step), round((end - origin) / step)))
@@ -51,4 +51,6 @@ def _strip(work: list[Booking], origin: float, step: float, cells: int) -> Text:
         if (running := covered(booking.start, booking.end) - paused) and (batch is None or booking.group != batch):
             marks |= dict.fromkeys(running, _WORKING[drawn % 2])
             drawn, batch = drawn + 1, booking.group
+    brief = (min(cells - 1, round((b.start - origin) / step)) for b in work if not covered(b.start, b.end))
+    marks |= {cell: _BRIEF for cell in brief if marks.get(cell) not in _WORKING}
     return Text.assemble(*(marks.get(cell, _IDLE) for cell in range(cells)))
