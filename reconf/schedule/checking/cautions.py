@@ -2,24 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
 from reconf.errors import Fault
-from reconf.formula import compile_closure, estimate_steps, reads_state
-from reconf.formula.nodes import Call, Data, Field, Formula, Literal, Node, Repeat, Variable, children
+from reconf.formula import estimate_steps, reads_state
+from reconf.formula.nodes import Call, Data, Field, Node, Repeat
 from reconf.formula.types import RowOf
-from reconf.formula.values import Row, Value
 from reconf.schedule.checking.catalogue import HOOKS
 from reconf.schedule.checking.formulas import reads_in
 from reconf.schedule.checking.graphs import group_numbers
 from reconf.schedule.checking.grid import Grid
-from reconf.schedule.checking.survey import Rows, Survey
+from reconf.schedule.checking.lost_time import LostTime
+from reconf.schedule.checking.survey import Survey
 from reconf.schedule.checking.wording import about
 from reconf.schedule.problem import LinkKind, Problem
 
-_GAPS_EXAMINED = 1000
 _STEPS_A_SCHEDULE = 2e7  # the verifier's closures would take seconds
 _STEPS_A_TABLE = 2e9  # and so would compiled code
 _TIME_READS = ("start", "end", "setup_start", "wrapup_end", "complete", "makespan", "busytime", "busy_between")
@@ -27,10 +26,7 @@ _TIME_READS = ("start", "end", "setup_start", "wrapup_end", "complete", "makespa
 
 def cautions(problem: Problem, survey: Survey, grids: dict[str, Grid]) -> Iterator[Fault]:
     yield from _loose_prerequisites(problem, survey)
-    for key, (grid, cells) in survey.gaps.items():
-        spread = cells[:: len(cells) // _GAPS_EXAMINED + 1].tolist()
-        if warning := _LostTime(key, grid, survey).first_of(spread):
-            yield warning
+    yield from filter(None, (LostTime(key, survey).warning() for key in survey.gaps))
     yield from _midnight_deadlines(problem)
     yield from _timeless_objective(problem)
     yield from _costly(problem, grids)
@@ -57,56 +53,6 @@ def _loose_prerequisites(problem: Problem, survey: Survey) -> Iterator[Fault]:
         )
         yield about(hooks["prerequisites"].source, message, "To make it wait, write after in place of prerequisites.")
         return
-
-
-class _LostTime:
-    """Traces a setup or wrapup without a value back to an empty cell, if that is the cause."""
-
-    def __init__(self, key: str, grid: Grid, survey: Survey) -> None:
-        self.key, self.grid, self.survey = key, grid, survey
-        self.closures: dict[int, Callable[..., Value]] = {}
-
-    def first_of(self, cells: list[int]) -> Fault | None:
-        grid = self.grid
-        for cell in cells:
-            resource, other, task = np.unravel_index(cell, grid.shape)
-            rows = grid.rows(grid.tasks.first[task], grid.others.first[other], grid.resources.first[resource])
-            if self.cause(grid.formula.body, rows) and (met := self.survey.witness(grid, cell)):
-                return self.warning(met)
-        return None
-
-    def warning(self, rows: Rows) -> Fault:
-        cause = self.cause(self.grid.formula.body, rows) or self.grid.formula.body
-        owner = self.value(cause.of, rows) if isinstance(cause, Field) else None
-        where = f"for {owner}" if isinstance(owner, Row) else "here"
-        task, other, _ = rows
-        beside = f" {'after' if self.key == 'setup' else 'before'} {other}" if other else ""
-        message = f"{cause.origin.text} is empty {where}, so {task}{beside} gets no {self.key}"
-        return cause.origin.fault(message, "Fill in the cell, or write default(…, 0) if that is what you mean.")
-
-    def value(self, node: Node, rows: Rows) -> Value:
-        if id(node) not in self.closures:
-            formula = Formula(node, self.grid.formula.variables)
-            self.closures[id(node)] = compile_closure(formula, self.grid.spec.scope.epoch)
-        return self.closures[id(node)](*rows)
-
-    def cause(self, node: Node, rows: Rows) -> Node | None:
-        """Of a node that has no value: the empty cell that it comes from."""
-        match node:
-            case Repeat() | Variable() | Literal():
-                return None
-            case Call(function="if", arguments=(condition, then, otherwise)):
-                holds = self.value(condition, rows)
-                undecided = self.cause(condition, rows) if holds is None else None
-                return undecided or self.cause(then if holds else otherwise, rows)
-            case Call(function="default"):
-                return self.cause(node.arguments[0], rows) or self.cause(node.arguments[1], rows)
-            case Call(function="interval" | "and" | "or"):
-                return None
-        for part in children(node):
-            if self.value(part, rows) is None:
-                return self.cause(part, rows)
-        return node if isinstance(node, Field) or (isinstance(node, Call) and node.function == "index") else None
 
 
 def _midnight_deadlines(problem: Problem) -> Iterator[Fault]:
@@ -147,7 +93,7 @@ def _costly(problem: Problem, grids: dict[str, Grid]) -> Iterator[Fault]:
     whole = (*(term.formula for rank in problem.ranks for term in rank), *problem.require.values())
     work = [(formula, estimate_steps(formula.body), _STEPS_A_SCHEDULE) for formula in whole]
     for key, formula in problem.hooks.items():
-        if HOOKS[key].may_read or key in grids or key == "delta":
+        if "task" in HOOKS[key].variables:
             work.append((formula, estimate_steps(formula.body) * len(problem.tasks), _STEPS_A_SCHEDULE))
     work += [(grid.formula, grid.steps * grid.size, _STEPS_A_TABLE) for grid in grids.values()]
     for source, steps in {formula.source: steps for formula, steps, most in work if steps > most}.items():

@@ -18,7 +18,7 @@ from reconf.schedule.checking.needs import read_needs, row_name
 from reconf.schedule.checking.precedence import Precedence, as_links
 from reconf.schedule.checking.reading import unsettled_reads
 from reconf.schedule.checking.rows import RowValues
-from reconf.schedule.checking.subjects import subjects_of
+from reconf.schedule.checking.subjects import static_hook, subjects_of
 from reconf.schedule.checking.survey import Survey
 from reconf.schedule.problem import Placement, Problem
 from reconf.spec.findings import Findings
@@ -93,8 +93,11 @@ def _evaluate(problem: Problem, survey: Survey) -> dict[str, Grid]:
     for formula in problem.display.values():
         if not reads_state(formula.body):
             survey.values.of(formula, spec.tasks)
+    subjects = subjects_of(problem, survey.capacities.shape[1])
+    if delta := static_hook(problem.hooks, "delta", problem.multitasking):
+        subjects["delta"] = delta
     grids = {}
-    for key, subject in subjects_of(problem, survey.capacities.shape[1]).items():
+    for key, subject in subjects.items():
         grids[key] = survey.grid(subject, problem.links)
         survey.look_at(subject, grids[key])
     return grids | survey.grids | {gate.key: grid for gate, grid in survey.gates}

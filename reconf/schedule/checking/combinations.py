@@ -72,7 +72,7 @@ def _with_resources(spec: Spec) -> Iterator[Fault]:
 
 
 def _without_time(spec: Spec, now: float | None) -> Iterator[Fault]:
-    found = {key: _place(spec, key) for key in ("pausable", "calendar") if key in spec.hooks}
+    found: dict[str, Place] = {key: _place(spec, key) for key in ("pausable", "calendar") if key in spec.hooks}
     found |= {f"the need {need.name}": need.place for need in spec.needs}
     if starts := [entry.place for entry in spec.frozen if entry.start is not None]:
         found["a frozen start"] = starts[0]

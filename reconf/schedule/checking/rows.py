@@ -5,13 +5,15 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from reconf.errors import SpecError, suggestion
-from reconf.formula import compile_closure
+from reconf.formula import compile_closure, estimate_steps
 from reconf.formula.nodes import Formula
 from reconf.formula.values import Table, Value
 from reconf.schedule.checking.classes import Classifier
 from reconf.schedule.checking.wording import FEW, about
 from reconf.spec.findings import Findings, quote
 from reconf.spec.spec import Spec
+
+_MOST_STEPS = 3e9  # many minutes of closures, before any warning could be shown
 
 
 @dataclass
@@ -30,6 +32,11 @@ class RowValues:
                 return [closure(*(None for _ in formula.variables))]
             return [None]
         classes = self.classifier.of(formula, formula.variables[0], table)
+        if estimate_steps(formula.body) * len(classes) > _MOST_STEPS:
+            message = f"this formula would take too long for the {len(table.rows):,} rows of {table}"
+            hint = "Narrow its loops with an equality, such as if t.order = task.order, or put the answer in a column."
+            self.findings.faults.append(about(formula.source, message, hint))
+            return [None] * len(table.rows)
         values: list[Value] = [None] * len(classes)
         failures = 0
         for which, first in enumerate(classes.first.tolist()):

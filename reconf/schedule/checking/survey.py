@@ -27,7 +27,7 @@ from reconf.schedule.problem import Link, Lock, Problem
 Filler = Callable[[Grid], None]
 Rows = tuple[Row, Row | None, Row | None]
 
-_CELLS = 40_000  # a hook may cost checking this many, or two for each of its classes
+_CELLS = 20_000  # a hook may cost checking this many, or two for each of its classes
 _STEPS = 1_000_000  # and this much work, or a hundred steps for each
 _MOST_CELLS = 250_000_000
 _SAMPLED_FAILURES = 200
@@ -116,7 +116,7 @@ class Survey:
         failures = 0
         while 100 * len(parts) < len(cells) and failures < _SAMPLED_FAILURES:
             parts.append(grid.evaluate(cells[100 * len(parts) :][:100]))
-            failures += np.count_nonzero(parts[-1] == UNKNOWN)
+            failures += int(np.count_nonzero(parts[-1] == UNKNOWN))
         values = np.concatenate([np.empty(0), *parts])
         self._judge(subject, grid, values, np.ones(len(values), np.bool_), cells)
 

@@ -127,7 +127,7 @@ class Lanes:
         """A task's rows lie within those of each required task that is tied to it and takes at least as many."""
         if not need.declared.ties.same:
             return tasks, able
-        somewhere = able.any(axis=1)
+        somewhere: Mask = np.logical_or.reduce(able, axis=1)
         keep = np.ones((self.tasks, able.shape[2]), np.bool_)
         required = ~np.array(self.problem.optional, np.bool_) & np.isfinite(need.least)
         for group in map(np.array, need.declared.ties.same):

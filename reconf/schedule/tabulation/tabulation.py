@@ -17,7 +17,7 @@ from reconf.native import Routine, view
 from reconf.schedule.checking.classes import Classes, Mask
 from reconf.schedule.checking.grid import UNKNOWN, Grid, Numbers, arranged
 from reconf.schedule.checking.rows import RowValues
-from reconf.schedule.checking.subjects import LAGS, TIMES, subjects_of
+from reconf.schedule.checking.subjects import TIMES, subjects_of
 from reconf.schedule.checking.survey import Survey
 from reconf.schedule.problem import Problem
 from reconf.schedule.rules import GROUPED, INF, ONE_AT_A_TIME, UNGROUPED, Hook, Rules, Spans
@@ -77,9 +77,9 @@ class Tabulation:
         self._load = self._load_hook()
         stops = survey.values.of(problem.hooks.get("resource_unavailable"), problem.spec.resources)
         self._stops = [intervals(stop) for stop in stops]
-        closed_time = ClosedTime(problem.spec, self._horizon())
-        self.closed = closed_time.spans(problem.calendars, self._stops)
-        self.needs = self._lanes.bundle(self._maker, closed_time)
+        self._closed_time = ClosedTime(problem.spec, self._horizon())
+        self.closed = self._closed_time.spans(problem.calendars, self._stops)
+        self.needs = self._lanes.bundle(self._maker, self._closed_time)
 
     def rules(self, routines: Sequence[Routine], output: Output) -> Rules:
         """The rules of one thread, given its routines for `live`. All arrays are shared."""
@@ -97,12 +97,13 @@ class Tabulation:
         """A table of a formula that does not read the schedule, for an engine's costs.
 
         Its variables go by their types: the first task is the task, the second (or one named other, previous, next or
-        before) the other. Where it has no value, or no resource could do the task, a cell holds `default`.
+        before) the other. A cell holds `default` for no value, and `failed` for an error where capability holds.
         """
         grid = Grid.of(self.problem.spec, formula, self._survey.values.classifier)
-        grid.values = np.where(self._survey.needed(grid), UNKNOWN, math.nan)
+        grid.values = np.full(grid.shape, UNKNOWN)
         self._fill(grid)
-        grid.values[grid.values == UNKNOWN] = failed
+        broken = grid.values == UNKNOWN
+        grid.values[broken] = np.where(self._survey.needed(grid)[broken], failed, default)
         return self._maker.of_grid(grid, default)
 
     def by_resource(self, hook: Hook, other: int = -1) -> Numbers:
@@ -194,13 +195,10 @@ class Tabulation:
         return horizon(spec, calendars, self._tasks, work, float(times[np.isfinite(times)].max()))
 
     def _grain(self) -> float:
-        spans = (self.closed, self.needs.closed)
-        # The last edge of a calendar is its horizon, which is not one of the spec's times.
-        edges = [view(closed.start)[np.isfinite(view(closed.end))] for closed in spans]
-        edges += [view(closed.end) for closed in spans]
-        given = self._values((*_LENGTHS, *LAGS, *TIMES))
-        end = np.array([self.problem.spec.timeline.end])
-        return grain_of([*given, *edges, self._fixed_times(), end], self._values(_LENGTHS))
+        edges = np.concatenate([view(side) for s in (self.closed, self.needs.closed) for side in (s.start, s.end)])
+        edges = np.append(edges[edges != self._closed_time.until], self.problem.spec.timeline.end)
+        given = self._values((*_LENGTHS, "max_lag", *TIMES))
+        return grain_of([*given, edges, self._fixed_times()], self._values(_LENGTHS))
 
     def _distinctions(self) -> Iterator[Classes]:
         problem, table = self.problem, self.problem.spec.resources
