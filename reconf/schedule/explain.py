@@ -19,7 +19,7 @@ from reconf.schedule.verifier.resource_rules import refused
 from reconf.schedule.verifier.wording import figure, listing, on
 
 # Pricing a place means timing and checking every task again. These bound that work, in tasks.
-_USUAL_EFFORT = 15_000
+_USUAL_EFFORT = 6_000
 _MOST_EFFORT = 60_000
 
 

@@ -39,6 +39,10 @@ def compare(seed, corruptions, tasks=(3, 6)):
     assert (verdict.violations, score_of(problem, verdict)) == ((), best.score), seed
     assert sorted(s[:3] + s.times for s in slots_of(verdict.bookings)) == sorted(s[:3] + s.times for s in best.slots)
     rng, sound = random.Random(seed), 0
+    task = rng.choice(problem.tasks)
+    for option in explain(problem, verdict, task).alternatives if best.proven else ():
+        required_and_out = not problem.optional[task.index] and any(out.task is task for out in verdict.left_out)
+        assert not option.possible or (option.change >= (0,) * len(best.ranks) and not required_and_out), seed
     for _ in range(corruptions):
         slots = corrupted(rng, case, best.slots)
         verdict = verify(problem, placements_for(problem, slots))

@@ -56,7 +56,7 @@ def optimum(case, effort=10.0):
 
 def completed(case, slots):
     """The solution with these decisions, or None if they break a rule."""
-    model = OracleModel(case)
+    model = OracleModel(case, int(max([0, *(slot.start for slot in slots)])))
     if not _decide(model, slots):
         return None
     solver, status = _solved(model, 60.0)

@@ -10,15 +10,19 @@ from tests.support.cases import NOBODY, SHIFTS
 BEFORE_ALL = -1  # where a stop that opens the schedule begins
 
 
-def horizon_of(case):
-    """A time by which some best schedule is over."""
+def horizon_of(case, latest_start):
+    """A time by which some best schedule is over, and any in which no task starts after `latest_start`."""
     if not case.timed or case.end:
         return case.end or 0
     stops = [row.stop[1] for row in case.resources if row.stop] + [task.away[1] for task in case.tasks if task.away]
     marks = [*stops, *(start or 0 for _, _, start in case.frozen), *(max(t.due, t.release or 0) for t in case.tasks)]
     extras = max(3 * bool(case.setups), case.reload or 0) + 2 * bool(case.wrapups)
     spacing = case.require.get("spacing", (0,))[-1]
-    return max(marks) + spacing + sum(max(task.times.values()) + extras + (task.lag or 0) for task in case.tasks)
+    return (
+        max(latest_start, *marks)
+        + spacing
+        + sum(max(task.times.values()) + extras + (task.lag or 0) for task in case.tasks)
+    )
 
 
 def runs(cells):
@@ -35,10 +39,10 @@ def runs(cells):
 class OracleModel:
     """Variables go by task id. A task that is left out has all its times at 0."""
 
-    def __init__(self, case):
+    def __init__(self, case, latest_start=0):
         self.case, self.cp = case, cp_model.CpModel()
         self.tasks = {task.id: task for task in case.tasks}
-        self.horizon = horizon_of(case)
+        self.horizon = horizon_of(case, latest_start)
         self.placed, self.leads, self.pauses, self.reloads = (self._each(self._flag) for _ in range(4))
         self.setup_start, self.start, self.end, self.wrapup_end = (self._each(self._time) for _ in range(4))
         self.setup, self.duration, self.wrapup = (self._each(lambda: self._number(0, 9)) for _ in range(3))

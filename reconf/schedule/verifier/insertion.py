@@ -95,9 +95,8 @@ class Insertions:
         """The best of the places that look most promising, or else the one that breaks the fewest rules."""
         problem = self.rest.problem
         sign = -1.0 if problem.maximize else 1.0
-        floors = (self._delayed, self._starts) if problem.timed else ({},)
         plans = islice(self._plans(resource), most_places)
-        trials = (self._retimed(plan, floor) for plan in plans for floor in floors)
+        trials = (trial for plan in plans for trial in self._timings(plan, thorough=most_places > 1))
         return min(
             trials,
             key=lambda trial: (
@@ -105,6 +104,15 @@ class Insertions:
                 *(round(sign * rank, 9) for rank in trial.judgement.ranks),
             ),
         )
+
+    def _timings(self, plan: list[Placement], thorough: bool) -> Iterator[Trial]:
+        """With waiting tasks moved up, and then with none moved up, as earlier is not always better."""
+        if not self.rest.problem.timed:
+            yield self._trials.of(plan)
+            return
+        yield (trial := self._retimed(plan, self._delayed))
+        if thorough or trial.objection:
+            yield self._retimed(plan, self._starts)
 
     def _plans(self, resource: Row | None) -> Iterator[list[Placement]]:
         rest, lane = self.rest, self.rest.lanes[resource]
@@ -147,8 +155,6 @@ class Insertions:
 
     def _retimed(self, placements: list[Placement], floors: dict[Row, float]) -> Trial:
         problem = self.rest.problem
-        if not problem.timed:
-            return self._trials.of(placements)
         schedule = self.rest.varied(placements)
         order, floors = schedule.in_dependency_order(), dict(floors)
         for _ in range(_MOST_ROUNDS):

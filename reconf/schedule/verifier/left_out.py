@@ -18,7 +18,7 @@ from reconf.schedule.verifier.resource_rules import carried, refused
 from reconf.schedule.verifier.schedule import Schedule
 from reconf.schedule.verifier.wording import figure, listing, measure, on, owner
 
-_EFFORT = 20_000  # places to try, shared among all the tasks that are left out
+_EFFORT = 6_000  # places to try, shared among all the tasks that are left out
 _NEARER: tuple[Reason, ...] = ("rule", "capacity", "time", "need")  # how near a resource came to taking a task
 
 
@@ -143,7 +143,7 @@ class _Reasons:
             return LeftOut(task, "predecessor", f"it must follow {listing(missing)}, which {verb} left out")
         reason, detail = self._best_chance(task, capable[: self._most_resources])
         if len(capable) > self._most_resources:
-            detail += " (other resources can do it too)"
+            detail += " (more can do it, and reconf explain tries them all)"
         if schedule.problem.optional[task.index]:
             return LeftOut(task, "optional", f"it is optional; {detail}")
         return LeftOut(task, reason, detail)
@@ -165,14 +165,11 @@ class _Reasons:
             if isinstance(found, Block):
                 return "rule", self._despite_room(task, found)
             obstacles[found].append(resource)
-        nearest = sorted(obstacles, key=lambda obstacle: -_NEARER.index(obstacle.reason))
-        clauses = [
-            f"on {listing(obstacles[obstacle])}, {obstacle.why}" if capable[0] else obstacle.why
-            for obstacle in nearest[:2]
-        ]
-        if others := sum(len(obstacles[obstacle]) for obstacle in nearest[2:]):
-            clauses.append(f"{others:,} more cannot take it either")
-        return nearest[0].reason, "; ".join(clauses)
+        nearest = max(obstacles, key=lambda obstacle: _NEARER.index(obstacle.reason))
+        detail = f"on {listing(obstacles[nearest])}, {nearest.why}" if capable[0] else nearest.why
+        if others := len(capable) - len(obstacles[nearest]):
+            detail += f"; {others:,} other resource{'s' if others > 1 else ''} cannot take it either"
+        return nearest.reason, detail
 
     def _despite_room(self, task: Row, block: Block) -> str:
         problem = self._schedule.problem

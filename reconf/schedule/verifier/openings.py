@@ -184,26 +184,26 @@ class Openings:
         return [row for row in rows if self.schedule.hooks.qualifies(need, task, row, block.resource)]
 
     def _missed(self, block: Block) -> Iterator[str]:
-        """Each limit that the block is too late for."""
+        """Each limit that the block is too late for, as the end of a sentence."""
         schedule, line, get = self.schedule, self.schedule.timeline, self.schedule.hooks.get
         for task in block.tasks:
             if (latest := get("latest_start", task, block.resource)) is not None and schedule.later(
                 block.start, latest
             ):
-                yield f"it must start by {line.show(latest)}"
+                yield f"but it must start by {line.show(latest)}"
             if (deadline := get("deadline", task, block.resource)) is not None and schedule.later(block.end, deadline):
-                yield f"it would end at {line.show(block.end)}, after its deadline of {line.show(deadline)}"
+                yield f"so it would end at {line.show(block.end)}, after its deadline of {line.show(deadline)}"
             for before, verb, moment in self._predecessors(task):
                 most = get("max_lag", task, before, block.resource)
                 if most is not None and schedule.later(block.start, moment + most):
-                    yield f"it must start within {line.show_length(most)} after {before} {verb} at {line.show(moment)}"
+                    yield f"but it must start within {line.show_length(most)} after {before} {verb} at {line.show(moment)}"
         if schedule.later(block.wrapup_end, line.end):
-            yield f"it would be done at {line.show(block.wrapup_end)}, after the schedule ends at {line.show(line.end)}"
+            yield f"so it would be done at {line.show(block.wrapup_end)}, after the schedule ends at {line.show(line.end)}"
 
     def _too_late(self, opening: Opening, missed: str) -> Obstacle:
         start = self.schedule.timeline.show(opening.block.start)
         because = f" ({opening.waits[-1].why})" if opening.waits else ""
-        return Obstacle(_gravest(opening.waits), f"it could not start before {start}{because}, but {missed}")
+        return Obstacle(_gravest(opening.waits), f"it could not start before {start}{because}, {missed}")
 
     def _endless(self, opening: Opening) -> Obstacle:
         block, waits = opening.block, opening.waits
