@@ -26,8 +26,8 @@ def _remedy(node: Node, wanted: Type) -> str:
     if isinstance(given, MapOf) or given == MATRIX:
         return "Pick one entry with square brackets, as in rates[resource] or distances[previous, task]."
     if isinstance(given, ListOf) and not isinstance(wanted, ListOf):
-        combine = {BOOLEAN: "all(…) or any(…)", NUMBER: "sum(…), max(…) or count(…)"}.get(wanted, "first(…)")
-        return f"Make it one value with {combine}."
+        aggregates: dict[Type, str] = {BOOLEAN: "all(…) or any(…)", NUMBER: "sum(…), max(…) or count(…)"}
+        return f"Make it one value with {aggregates.get(wanted, 'first(…)')}."
     if fitting := [name for name, kind in fields_of(given).items() if kind == wanted]:
         return f"Name one of its fields, such as .{fitting[0]}."
     if wanted == BOOLEAN:

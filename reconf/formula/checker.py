@@ -193,6 +193,8 @@ class _Checker:
     def _name(self, syntax: Syntax, setting: _Setting) -> Node:
         name, origin, scope = syntax.word, setting.origin(syntax), self.scope
         folded = name.lower()
+        if name in setting.names and setting.within and name in scope.definitions[setting.within[-1]].parameters:
+            return setting.names[name]  # a fault in a parameter is marked where its value was written
         if found := setting.names.get(name) or self.variables.get(name) or scope.data.get(name):
             return replace(found, origin=origin)
         if defined := self._defined(name):

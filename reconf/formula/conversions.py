@@ -226,5 +226,5 @@ def unified(nodes: Sequence[Node]) -> list[Node] | None:
 
 def described(kind: Type) -> str:
     """A type as it reads in a sentence."""
-    plain = {STRING: "text", BOOLEAN: "a condition (true or false)", NOTHING: "no value"}
+    plain: dict[Type, str] = {STRING: "text", BOOLEAN: "a condition (true or false)", NOTHING: "no value"}
     return plain.get(kind) or f"{'an' if str(kind)[:1] in 'aeiox' else 'a'} {kind}"

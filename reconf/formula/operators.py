@@ -86,7 +86,7 @@ def _compared_as(left: Type, right: Type) -> Type | None:
 
 
 def _compare(function: str, kind: Type | None, call: Application) -> Node:
-    left, right = (kind and convert(node, kind) for node in call.nodes)
+    left, right = (convert(node, kind) if kind else None for node in call.nodes)
     if left is None or right is None:
         return _incompatible(call, "compared with")
     if NOTHING in (node.type for node in call.nodes):

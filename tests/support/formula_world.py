@@ -78,9 +78,11 @@ TASKS = table(
     [
         ("A", 2, 1, "red", Typed.of(7, "007"), None, "o1", 1, True, point(3, 4), {"M1": 5.0, "7": 6.0}, [1.0, 2.0],
          RESOURCES.rows[0], "1; 2.5", 3, 4, None, 1),
-        ("B", 3, None, "blue", 7, "A", "o1", 2, False, point(6, 8), {"007": 1.5}, [], RESOURCES.rows[1], "4", 6, 8, None, 0),
+        ("B", 3, None, "blue", 7, "A", "o1", 2, False, point(6, 8), {"007": 1.5}, [],
+         RESOURCES.rows[1], "4", 6, 8, None, 0),
         ("C", 5, 4, "red", 7, "A; B", "o2", 1, None, point(0, 0), {}, None, None, None, 0, 0, None, 0),
-        ("D, E", 0.5, 9, "green", None, "Bb", "o1", 3, True, None, None, [4.0, None], RESOURCES.rows[0], "big", None, 1, None, 1),
+        ("D, E", 0.5, 9, "green", None, "Bb", "o1", 3, True, None, None, [4.0, None],
+         RESOURCES.rows[0], "big", None, 1, None, 1),
     ],
 )  # fmt: skip
 STOPS = table("stops", {"start": NUMBER, "end": NUMBER}, [(1, 2), (5, None), (7, 9)])
@@ -133,6 +135,7 @@ SCOPE = Scope(
         "resourcefor": _reader("resourcefor", RESOURCE, TASK),
         "tasksfor": _reader("tasksfor", ListOf(TASK), RESOURCE),
         "makespan": _reader("makespan", NUMBER),
+        "rows": lambda arguments: arguments.take(0, ListOf(TASK)),
         "live": _reader("live", NUMBER, NUMBER),  # gives its argument, but hides from the compiler that it is constant
     },
     epoch=BERLIN,
@@ -165,7 +168,7 @@ def end(plan, task):
 
 @kernel
 def assigned(plan, task):
-    return float(plan.assigned[task] >= 0)
+    return 1.0 if plan.assigned[task] >= 0 else 0.0
 
 
 @kernel

@@ -20,9 +20,7 @@ from reconf.native import Bundle, Routine
 class ClosureProgram:
     """Behaves as `Program` does, without compiling anything."""
 
-    def __init__(
-        self, formulas: Sequence[Formula], epoch: Epoch, state_type: type[Bundle] | None, reads: Reads
-    ) -> None:
+    def __init__(self, formulas: Sequence[Formula], epoch: Epoch, state_type: type | None, reads: Reads) -> None:
         self._formulas = [replace(formula, body=indexed(formula.body)) for formula in formulas]
         self._epoch = epoch
         self._reads = reads

@@ -32,16 +32,14 @@ class _NoState(Bundle):
 class Program:
     """`source` depends on the formulas' shapes and not on their data, so one compilation serves every instance."""
 
-    def __init__(
-        self, formulas: Sequence[Formula], epoch: Epoch, state_type: type[Bundle] | None, reads: Reads
-    ) -> None:
+    def __init__(self, formulas: Sequence[Formula], epoch: Epoch, state_type: type | None, reads: Reads) -> None:
         self._formulas = [replace(formula, body=indexed(formula.body)) for formula in formulas]
         module, bodies = _emitted(self._formulas, epoch, reads, spellings=False)
         if module.needs_spellings:
             module, bodies = _emitted(self._formulas, epoch, reads, spellings=True)
         self.source = _source(bodies)
         self._entry = _executed(self.source, module)
-        self._context_type = _context_type(state_type or _NoState)
+        self._context_type = _context_type(state_type)
         heap = Heap(spellings=module.spellings)
         self._places = np.array([packed(part, heap, epoch) for part in module.parts], np.int64)
         self._texts = heap.sorted_texts() if module.builds_texts else -1
@@ -71,8 +69,8 @@ class Program:
 
 
 @cache
-def _context_type(state_type: type[Bundle]) -> type[Bundle]:
-    return type("FormulaContext", (Context,), {"__annotations__": {"state": state_type}})
+def _context_type(state_type: type | None) -> type[Bundle]:
+    return type("FormulaContext", (Context,), {"__annotations__": {"state": state_type or _NoState}})
 
 
 def _emitted(
