@@ -1,0 +1,176 @@
+"""Steers annealing between batches: its temperatures, its penalties and its choice of moves all follow what it sees."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from reconf.engines.shop import moves
+from reconf.engines.shop.annealing import GO_ON, LOAD, Annealing, anneal
+from reconf.engines.shop.moves import KINDS, WHERE
+from reconf.engines.shop.plan import Draft, Plan
+from reconf.engines.shop.prices import Prices
+from reconf.engines.shop.trial import empty_trial
+from reconf.native import Random, Routine, floats, ints, view
+from reconf.schedule.costs import OBJECTIVE, Costs
+from reconf.schedule.rules import INF
+from reconf.search.clock import Clock, progress
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+_LONGEST_CYCLE = 300
+_HOTTEST = 0.15
+_AMPLE = 10000.0
+_COOLING = 0.02
+_LARGEST_BATCH = 4000
+_STEERING = 0.2
+_PENALTY_STEERING = 0.3
+_BROKEN_SHARE = 0.4
+_FAIR_SHARE = 0.1
+_DECK = 512
+
+
+class AnnealingSearch:
+    def __init__(self, plan: Plan, prices: Prices, costs: Costs, clock: Clock, random: Random, *, native: bool) -> None:
+        tasks, levels = plan.rules.tasks, costs.ranks + 1
+        self._plan, self._clock = plan, clock
+        self._state = Annealing(
+            trial=empty_trial(plan, prices, costs),
+            clock=clock,
+            random=random,
+            uses_costs=costs.rules > 0 or costs.ranks > 1 or not prices.exact,
+            deck=ints(_DECK),
+            effort=floats(2 * KINDS),
+            motion=floats(2 * KINDS),
+            score=floats(OBJECTIVE + costs.ranks),
+            best_score=floats(OBJECTIVE + costs.ranks, INF),
+            **{name: floats(levels) for name in ("temperature", "uphill", "climbed", "steepness", "measured")},  # type: ignore[arg-type]
+            **{name: ints(tasks) for name in ("pressed", "urgent", "absent", "best_order", "best_resource")},  # type: ignore[arg-type]
+        )
+        self._anneal = Routine.of(anneal, self._state, native=native)
+        self._options = _options(plan)
+        self._offered: Draft | None = None
+        self._reported = 0
+        self._scale = 1.0  # about what the first rank changes by in a move
+
+    def offer(self, draft: Draft) -> None:
+        self._offered = draft
+
+    def news(self) -> Draft | None:
+        """Its best plan, if that has changed since the last call."""
+        if self._state.records == self._reported:
+            return None
+        self._reported = self._state.records
+        return self._best()
+
+    def _best(self) -> Draft:
+        return Draft(view(self._state.best_order).copy(), view(self._state.best_resource).copy())
+
+    def steps(self, first: Draft) -> Iterator[None]:
+        """Searches for ever. It yields whenever the clock may have stopped."""
+        state = self._state
+        self._load(first)
+        yield from self._calibrate()
+        while True:
+            yield from self._cool()
+            if self._offered is not None:
+                self._load(self._offered)
+                self._offered = None
+            if state.records:
+                self._load(self._best())
+
+    def _load(self, draft: Draft) -> None:
+        draft.write(self._plan)
+        self._anneal(LOAD)
+
+    def _batch(self, trials: int) -> Iterator[None]:
+        state = self._state
+        self._deal()
+        state.remaining, state.broke_rules, state.fell_short = trials, 0, 0
+        view(state.uphill)[:] = view(state.climbed)[:] = 0.0
+        while state.remaining:
+            self._anneal(GO_ON)
+            yield
+
+    def _calibrate(self) -> Iterator[None]:
+        """Goes downhill for a while, to learn the size of a step on each level."""
+        state, unit = self._state, self._plan.network.unit
+        view(state.temperature)[:] = 1e-6
+        state.violation_penalty = state.shortfall_penalty = 0.0
+        first = Draft.of(self._plan)
+        state.left_out_penalty = 1e30
+        yield from self._batch(200)
+        steps = np.exp(
+            np.minimum(view(state.steepness), 20 * view(state.measured)) / np.maximum(1, view(state.measured))
+        )
+        self._scale = float(steps[1])
+        view(state.temperature)[:] = steps / 10
+        view(state.motion)[:] = view(state.effort)[:] = 0.0
+        state.violation_penalty = state.shortfall_penalty = 10 * self._scale / unit
+        state.left_out_penalty = 1e4 * self._scale
+        if self._plan.network.limited or state.uses_costs:
+            self._load(first)
+
+    def _cool(self) -> Iterator[None]:
+        """One cycle, in which ever fewer of the uphill moves are taken."""
+        clock, tasks = self._clock, len(self._plan.order)
+        longest = _LONGEST_CYCLE * tasks**2
+        began, done, through, trials, batches = progress(clock), 0, 0.0, 20, 0
+        while through < 1.0:
+            yield from self._batch(trials)
+            done += trials
+            spent = (progress(clock) - began) / (1.0 - began) if began < 1.0 else 0.0
+            if spent < 0.0:
+                return
+            through = max(done / longest, spent)
+            # A short search cannot afford to melt its first plan.
+            hottest = _HOTTEST * min(1.0, (done / through / tasks / _AMPLE) ** 0.7)
+            self._adapt(hottest * _COOLING**through, trials)
+            trials = int(min(max(done / through / 400, 20), 2 * trials, _LARGEST_BATCH))
+            batches += 1
+            if batches % (8 + tasks // 50) == 0:
+                self._load(Draft.of(self._plan))
+
+    def _adapt(self, share: float, trials: int) -> None:
+        """Aims at taking this share of the uphill moves, and at keeping the rules most of the time."""
+        state = self._state
+        for level in range(1, len(state.temperature)):
+            wanted = share * state.uphill[level]
+            change = math.log((wanted + 2.0) / (state.climbed[level] + 2.0))
+            state.temperature[level] *= math.exp(_STEERING * change)
+        state.violation_penalty = self._penalty(state.violation_penalty, state.broke_rules / trials, 1e9)
+        if state.broke_rules < trials:
+            state.shortfall_penalty = self._penalty(state.shortfall_penalty, state.fell_short / trials, 1e6)
+
+    def _penalty(self, penalty: float, broken: float, most: float) -> float:
+        unit = self._scale / self._plan.network.unit
+        return min(max(penalty * math.exp(_PENALTY_STEERING * (broken - _BROKEN_SHARE)), 0.01 * unit), most * unit)
+
+    def _deal(self) -> None:
+        """Favours the options that have moved the energy most for their effort."""
+        state = self._state
+        effort, motion = view(state.effort), view(state.motion)
+        worth = (motion + 1.0) / (effort + 1000.0) * self._options
+        if not state.absents:
+            worth[moves.ADD : KINDS] = 0.0
+        if not (state.trial.total_violation > 0 or state.trial.value[0] > 0 or self._options[KINDS + moves.DROP]):
+            worth[moves.DROP] = 0.0
+        shares = np.cumsum(worth / worth.sum() + _FAIR_SHARE * (worth > 0) / np.count_nonzero(worth))
+        view(state.deck)[:] = np.searchsorted(shares, (np.arange(_DECK) + 0.5) * (shares[-1] / _DECK))
+        effort *= 0.98
+        motion *= 0.98
+
+
+def _options(plan: Plan) -> NDArray[np.bool_]:
+    """Those that can ever make sense for a plan."""
+    network = plan.network
+    usable = np.ones((2, KINDS), bool)
+    for kind in range(moves.DROP):
+        what, where = divmod(kind, WHERE)
+        usable[:, kind] = (where < moves.ACROSS or network.flexible) and (what < moves.JOB or len(network.source) > 0)
+    usable[1, moves.DROP :] = [any(plan.rules.optional), False, False]
+    return usable.reshape(-1)

@@ -1,0 +1,141 @@
+"""The first rank of the objective as arrays, as far as it is a sum of linear costs and lateness."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from reconf.engines.analysis import LinearForm, linear_form, span
+from reconf.engines.shop.network import Network
+from reconf.engines.shop.plan import Plan, look_up
+from reconf.native import ABSENT, Bundle, Floats, floats, ints, kernel, view
+from reconf.schedule.rules import STARTS_AFTER, Hook
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+    from reconf.formula.nodes import Formula
+    from reconf.schedule.model import Model
+
+_LARGEST_TABLE = 4_000_000
+
+
+class Prices(Bundle):
+    """The hooks are those of a `LinearForm`, with its first lateness as `weight` and `due`."""
+
+    exact: bool  # whether these add up to the rank, but for a constant
+    convex: bool  # whether the rank also rises ever faster with the length of each path through the plan
+    fixed: bool  # whether there is any cost but that of time
+    placed: Hook
+    left_out: Hook
+    follows: Hook
+    precedes: Hook
+    start: Hook
+    end: Hook
+    weight: Hook
+    due: Hook
+    due_at_start: bool
+    used: Floats  # these four by resource
+    prep: Floats
+    busy: Floats
+    complete: Floats
+    finishes: bool  # whether `complete` or `makespan` counts
+    makespan: float
+
+
+def prices_of(model: Model, network: Network) -> Prices:
+    problem, rules = model.problem, model.rules
+    form = linear_form(problem, model.goal.ranks[0])
+    late = form.lateness[0] if form.lateness else None
+    by_task = {name: getattr(form, name) for name in ("placed", "left_out", "follows", "precedes", "start", "end")}
+    by_task |= {"weight": late and late.weight, "due": late and late.limit}
+    nothing = _zero(rules.tasks, rules.resources)
+
+    def fits(formula: Formula | None) -> bool:
+        return formula is None or model.tabulation.cells(formula) <= _LARGEST_TABLE
+
+    def tabled(formula: Formula | None) -> Hook:
+        return model.tabulation.tabulate(formula) if formula is not None and fits(formula) else nothing
+
+    hooks = {name: tabled(formula) for name, formula in by_task.items()}
+    per_resource = {name: tabled(getattr(form, name)) for name in ("used", "prep", "busy", "complete")}
+    due_at_start = late is not None and late.read == "start"
+    reads_start = due_at_start or form.start is not None
+    exact = (
+        not (form.residual or form.overtime or form.lateness[1:] or (reads_start and any(problem.pausable)))
+        and all(map(fits, by_task.values()))
+        and all(np.isfinite(view(hook.values)).all() for hook in (hooks | per_resource).values())
+    )
+    if not exact:
+        hooks = {
+            name: hook.replace(values=np.nan_to_num(view(hook.values), posinf=0.0)) for name, hook in hooks.items()
+        }
+    return Prices(
+        exact=exact,
+        convex=exact and _is_convex(model, network, form),
+        fixed=reads_start
+        or any((form.placed, form.left_out, form.follows, form.precedes, form.used, form.prep, form.busy)),
+        due_at_start=due_at_start,
+        finishes=bool(form.makespan or form.complete),
+        makespan=form.makespan,
+        **hooks,  # type: ignore[arg-type]
+        **{name: _by_resource(hook)[: rules.resources] for name, hook in per_resource.items()},  # type: ignore[arg-type]
+    )
+
+
+def _is_convex(model: Model, network: Network, form: LinearForm) -> bool:
+    slopes = [formula for formula in (form.start, form.end, *(late.weight for late in form.lateness)) if formula]
+    return (
+        not network.interrupted
+        and form.complete is None
+        and not (form.makespan and model.rules.wrapup.given)
+        and STARTS_AFTER not in view(network.kind)
+        and all(span(model.problem, slope)[0] >= 0 for slope in slopes)
+    )
+
+
+def _zero(tasks: int, resources: int) -> Hook:
+    index = ints(max(tasks + 1, resources))
+    return Hook(
+        given=False,
+        tabled=True,
+        reads_schedule=False,
+        default=0.0,
+        values=floats(1),
+        by_task=index[:tasks],
+        by_other=index[: tasks + 1],
+        by_resource=index[:resources],
+        routine=ABSENT,
+    )
+
+
+def _by_resource(hook: Hook) -> NDArray[np.float64]:
+    return np.asarray(view(hook.values)[hook.by_task[0] + hook.by_other[0] + view(hook.by_resource)])
+
+
+def dues_and_weights(model: Model, prices: Prices) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Roughly when each task starts to cost, and how much for each unit of time."""
+    capable = model.rules.capable
+    resource = np.append(view(capable.items), 0)[np.minimum(view(capable.first), len(capable.items))]
+
+    def values(hook: Hook) -> NDArray[np.float64]:
+        cells = view(hook.by_task)[: len(resource)] + hook.by_other[0] + view(hook.by_resource)[resource]
+        return np.asarray(view(hook.values)[cells])
+
+    weight, slope = values(prices.weight), values(prices.start) + values(prices.end)
+    return np.where(weight > 0, values(prices.due), model.rules.now), np.maximum(0.0, weight + slope)
+
+
+@kernel
+def fixed_cost(prices: Prices, plan: Plan, task: int) -> float:
+    """What a task costs wherever it lies in time, with its start counted as its end."""
+    timetable = plan.timetable
+    resource, previous = timetable.resource[task], timetable.previous[task]
+    if resource < 0:
+        return look_up(prices.left_out, task, -1, 0)
+    cost = look_up(prices.placed, task, -1, resource) + look_up(prices.follows, task, previous, resource)
+    cost += look_up(prices.precedes, task, timetable.next[task], resource)
+    cost += prices.prep[resource] * (timetable.setup[task] + timetable.wrapup[task])
+    cost += (prices.busy[resource] - look_up(prices.start, task, -1, resource)) * plan.duration[task]
+    return cost + (prices.used[resource] if previous < 0 else 0.0)
