@@ -9,7 +9,6 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from reconf.formula import meanings
-from reconf.formula.analysis import is_constant
 from reconf.formula.arithmetic import close
 from reconf.formula.clock import clock_table
 from reconf.formula.functions import Numeric, numeric
@@ -37,8 +36,20 @@ def compile_call(compiler: ClosureCompiler, node: Call) -> Closure:
     aggregate = meanings.AGGREGATES[node.function]
     if len(node.arguments) == 1:
         return compiler.guarded(node, aggregate, compiler.items(node.arguments[0]))
-    values = _values(compiler, node)
+    values = _values(compiler, node)  # several values: min or max
+    if len(values) == 2:
+        return _extreme(node.function == "min", *values)
     return lambda: aggregate([item for value in values if (item := value()) is not None])
+
+
+def _extreme(least: bool, left: Closure, right: Closure) -> Closure:
+    def extreme() -> Value:
+        a, b = left(), right()
+        if a is None or (b is not None and (b < a if least else b > a)):
+            a = b
+        return None if a is None else float(a)
+
+    return extreme
 
 
 def _values(compiler: ClosureCompiler, node: Call) -> list[Closure]:
@@ -94,16 +105,15 @@ _ON_NUMBERS: dict[str, Callable[[float, float], bool]] = {
     ">": lambda a, b: a > b and not close(a, b),
     ">=": lambda a, b: a >= b or close(a, b),
 }
-_ON_PARTS: dict[str, Callable[[Value, Value], bool]] = {"=": meanings.same, "!=": lambda a, b: not meanings.same(a, b)}
 _EXACT = {"=": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
 
 def _comparison(compiler: ClosureCompiler, node: Call) -> Closure:
-    left, right = _values(compiler, node)
     kind = node.arguments[0].type
-    compare = (_ON_NUMBERS if kind == NUMBER else _ON_PARTS if isinstance(kind, ListOf | Record) else _EXACT)[
-        node.function
-    ]
+    if isinstance(kind, ListOf | Record):
+        return compiler.strict(node, lambda a, b: meanings.same(a, b) == (node.function == "="), counted=True)
+    left, right = _values(compiler, node)
+    compare = (_ON_NUMBERS if kind == NUMBER else _EXACT)[node.function]
 
     def comparison() -> Value:
         a, b = left(), right()
@@ -113,19 +123,10 @@ def _comparison(compiler: ClosureCompiler, node: Call) -> Closure:
 
 
 def _inside(compiler: ClosureCompiler, node: Call) -> Closure:
-    item, items = node.arguments
-    if item.type != STRING and not isinstance(item.type, RowOf):
-        return compiler.strict(node, lambda item, items: any(meanings.same(item, other) for other in items))
-    if not is_constant(items):
-        return compiler.strict(node, lambda item, items: item in items)
-    members: set[Value] = set()
-
-    def among_constants(item: Value, items: list[Value]) -> bool:
-        if not members:
-            members.update(items)
-        return item in members
-
-    return compiler.strict(node, among_constants)
+    kind = node.arguments[0].type
+    if kind == STRING or isinstance(kind, RowOf):
+        return compiler.strict(node, lambda item, items: item in items, counted=True)
+    return compiler.strict(node, lambda item, items: any(meanings.same(item, other) for other in items), counted=True)
 
 
 def _logic(compiler: ClosureCompiler, node: Call) -> Closure:
@@ -176,7 +177,7 @@ def _join(compiler: ClosureCompiler, node: Call) -> Closure:
     if node.type == STRING:
         return compiler.strict(node, meanings.joined_text)
     left, right = map(compiler.counted, node.arguments)
-    return compiler.guarded(node, meanings.bounded, lambda: [*left(), *right()])
+    return compiler.guarded(node, meanings.bounded, lambda: [*(left() or ()), *(right() or ())])
 
 
 def _record(compiler: ClosureCompiler, node: Call) -> Closure:
@@ -233,6 +234,8 @@ _SPECIAL: dict[str, Callable[[ClosureCompiler, Call], Closure]] = {
     "interval": _interval,
     "index": _index,
     "candidates": _candidates,
+    "among": lambda compiler, node: compiler.strict(node, lambda buckets, item: item in buckets.by_key),
+    "range": lambda compiler, node: compiler.counted(node, compiler.strict(node, meanings.numbers_between)),
     "as_row": _as_row,
     "as_rows": _as_rows,
     "as_clock": _as_clock,

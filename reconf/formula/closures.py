@@ -60,7 +60,7 @@ def compile_indexed(formula: Formula, epoch: Epoch, reads: Reads, *, explained: 
     end = 1 + len(formula.variables)
 
     def evaluate(*values: Value) -> Value:
-        if len(values) != end - 1:
+        if len(values) + 1 != end:
             raise TypeError(f"the formula takes {end - 1} values, not {len(values)}")
         frame[_STEPS] = 0
         frame[1:end] = values
@@ -157,8 +157,10 @@ class ClosureCompiler:
         key = compile_indexed(Formula(node.key, (node.variable,), self._source), self.epoch, {}, explained=True)
         several = isinstance(node.key.type, ListOf)
 
-        def build() -> Buckets:
-            items = [item for item in over() or () if item is not None]
+        def build() -> Buckets | None:
+            if (listed := over()) is None:
+                return None
+            items = [item for item in listed if item is not None]
             keys = ((key(item) or []) if several else [key(item)] for item in items)
             return Buckets(items, keys, numbers=node.key.type in (NUMBER, ListOf(NUMBER)))
 
@@ -192,15 +194,24 @@ class ClosureCompiler:
 
         return apply
 
-    def strict(self, node: Call | Read, meaning: Callable[..., Value]) -> Closure:
-        """Evaluates every argument, and applies the meaning if they all have a value."""
-        arguments = [self.value(argument) for argument in node.arguments]
+    def strict(self, node: Call | Read, meaning: Callable[..., Value], *, counted: bool = False) -> Closure:
+        """Evaluates every argument, and applies the meaning if they all have a value. It may go through lists."""
+        arguments = [
+            self.counted(a) if counted and isinstance(a.type, ListOf) else self.value(a) for a in node.arguments
+        ]
         error = self.failure(node)
 
         def on_one() -> Value:
             value = first()
             try:
                 return None if value is None else meaning(value)
+            except Refusal as refusal:
+                raise error(*refusal.args) from None
+
+        def on_two() -> Value:
+            a, b = first(), second()
+            try:
+                return None if a is None or b is None else meaning(a, b)
             except Refusal as refusal:
                 raise error(*refusal.args) from None
 
@@ -211,25 +222,25 @@ class ClosureCompiler:
             except Refusal as refusal:
                 raise error(*refusal.args) from None
 
-        if len(arguments) != 1:
+        if len(arguments) not in (1, 2):
             return on_any
-        first = arguments[0]
-        return on_one
+        first, second = arguments[0], arguments[-1]
+        return on_one if len(arguments) == 1 else on_two
 
     def items(self, node: Node) -> Items:
         """The items of a list that have a value. Those of a repetition are computed only as they are asked for."""
         if isinstance(node, Repeat):
             return self._loops(node, node.loops)
         listed = self.counted(node)
-        return lambda: [item for item in listed() if item is not None]
+        return lambda: [item for item in listed() or () if item is not None]
 
-    def counted(self, node: Node) -> Closure:
-        """A list that is about to be gone through."""
-        value, frame, error = self.value(node), self.frame, self.failure(node)
+    def counted(self, node: Node, value: Closure | None = None) -> Closure:
+        """A list whose items count towards the limit on steps."""
+        listed, frame, error = value or self.value(node), self.frame, self.failure(node)
 
         def count() -> Value:
-            items = value() or ()
-            frame[_STEPS] += len(items)
+            items = listed()
+            frame[_STEPS] += len(items or ())
             if frame[_STEPS] > MAX_STEPS:
                 message = f"This formula goes through more than {MAX_STEPS:,} items, which is the limit"
                 raise error(message, "Narrow its loops with a filter such as if t.order = task.order.")
@@ -252,7 +263,7 @@ class ClosureCompiler:
         self._slots, self._levels, self._kept_at = around
 
         def rounds() -> Iterator[Value]:
-            for current in over():
+            for current in over() or ():
                 if current is None:
                     continue
                 frame[slot] = current

@@ -113,7 +113,7 @@ def flattened(node: Node) -> Node:
 
 
 def _new_variable(kind: Type, *around: Node) -> Variable:
-    return Variable(kind, fresh_name("item'1", variable_names(*around)), origin=around[0].origin)
+    return Variable(kind, fresh_name("an item", variable_names(*around)), origin=around[0].origin)
 
 
 def _to_text(node: Node) -> Node | None:

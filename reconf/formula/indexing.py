@@ -75,8 +75,14 @@ def _clustered(filed: dict[float, list[int]]) -> dict[float, list[int]]:
 
 
 def indexed(node: Node) -> Node:
-    """The node with each loop that can use an index going over `candidates(index, probe)` instead."""
+    """Loops go over `candidates(index, probe)` where they can, and `in` a constant list is `among(index, item)`."""
     node = rebuilt(node, indexed)
+    if isinstance(node, Call) and node.function == "in" and is_constant(node.arguments[1]):
+        item, items = node.arguments
+        if item.type == STRING or isinstance(item.type, RowOf):
+            each = Variable(item.type, "an item")
+            index = Index(IndexOf(item.type, item.type), items, each, each, origin=items.origin)
+            return replace(node, function="among", arguments=(index, item))
     return replace(node, loops=tuple(map(_narrowed, node.loops))) if isinstance(node, Repeat) else node
 
 

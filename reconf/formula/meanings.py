@@ -209,7 +209,6 @@ STRICT: dict[str, Callable[..., Value]] = {
     "string": text_of,
     "split": split,
     "as_numbers": numbers_in,
-    "range": numbers_between,
     "xy": lambda x, y: {"x": x, "y": y},
     "latlong": lambda lat, long: {"lat": lat, "long": long},
 }

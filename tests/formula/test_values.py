@@ -79,6 +79,7 @@ VALUES = [
     ("t for t in tasks if t.order = task.order and t.step = task.step - 1", [A]),
     ("t for t in tasks if t.step = live(0.1) * 3 / 0.3", [A, C]),
     ("t for t in tasks if first(tasksfor(resource)).id in t.follows", [C]),
+    ("sum(distinct([end(t), 1])) + sum(distinct([end(t), 9, 8])) + max(distinct([end(t), 1])) for t in [task]", [27]),
     ("total(total(live(1)))", 110.25),
     ("pace", 0.75),
     # ids, text and lists in cells
@@ -87,6 +88,7 @@ VALUES = [
     ("resources[string(first(c for c in codes if live(c) = 7))]", M007),
     ("end(task.follows) + end('C')", 9),
     ("task.ink in resource.inks", True),
+    ("[resourcefor(t).id in ['M1', 'M2'] for t in tasks]", [True, False, True]),
     ("task.ink in resourcefor('A').inks", False),
     ('"dark blue" in resourcefor("A").inks + ";" + task.ink', True),
     ('task.order + "-" + end(task) + "/" + (live(1) > 0)', "o1-3/true"),

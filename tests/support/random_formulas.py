@@ -19,7 +19,8 @@ _FORMS = {
     "B": """
         {N} < {N} ¦ {N} <= {N} ¦ {N} > {N} ¦ {N} >= {N} ¦ {N} = {N} ¦ {N} != {N} ¦ {S} = {S} ¦ {S} != {S} ¦ {S} < {S}
         ¦ {T} = {T} ¦ {N} = {R} ¦ {N} = {S} ¦ {B} and {B} ¦ {B} or {B} ¦ not {B} ¦ {B} = {B} ¦ hasvalue({N})
-        ¦ hasvalue({T}) ¦ hasvalue({L}) ¦ hasvalue({P}) ¦ {T}.rush ¦ assigned({T}) ¦ {N} in {L} ¦ {T} in {U} ¦ {S} in {W}
+        ¦ hasvalue({T}) ¦ hasvalue({L}) ¦ hasvalue({P}) ¦ {T}.rush ¦ assigned({T}) ¦ {N} in {L} ¦ {T} in {U}
+        ¦ {S} in {W}
         ¦ {S} not in {S} ¦ {R} in {T}.times ¦ all({C}) ¦ any({C}) ¦ {L} = {L} ¦ {P} != {P} ¦ if({B}, {B})
     """,
     "S": """

@@ -135,6 +135,11 @@ def _candidates(out: Emitter, node: Call) -> Operand:
     return out.value(index.over) if isinstance(key.type, ListOf) else _looked_up(out, node.type, out.value(index), key)
 
 
+def _among(out: Emitter, node: Call) -> Operand:
+    index, item = map(out.value, node.arguments)
+    return out.unless_absent(f"int({_looked_up(out, ListOf(item.type), index, item).present})", BOOLEAN, index, item)
+
+
 def _known_row(kind: Type, text: Node) -> Node:
     assert isinstance(kind, RowOf)
     return wrap(kind, "index", _own_data(MapOf(kind), "ids", kind.table.by_id), text)
@@ -175,6 +180,7 @@ _EMITTERS: dict[str, Callable[[Emitter, Call], Operand]] = {
     "join": _join,
     "index": _index,
     "candidates": _candidates,
+    "among": _among,
     "as_row": _as_row,
     "as_rows": _as_rows,
 }

@@ -71,6 +71,8 @@ def same(out: Emitter, a: Operand, b: Operand, *, exact: bool) -> str:
                 compare(part, offset)
         else:
             position = out.module.new_name()
+            if not exact:
+                out.spend(f"int(m[{a.code}])")
             with out.block(f"for {position} in range(1, 1 + int(m[{a.code}]))"):
                 compare(kind.item, position)
     return result

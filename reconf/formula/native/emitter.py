@@ -9,6 +9,7 @@ from dataclasses import replace
 from reconf.formula.analysis import can_fail, free_variables
 from reconf.formula.closures import has_loop
 from reconf.formula.indexing import Index
+from reconf.formula.limits import MAX_STEPS
 from reconf.formula.native import calls, conditions, lists, runtime
 from reconf.formula.native.binding import OUTPUT_FLOATS, Chain, Reads, routine_variables
 from reconf.formula.native.hoisting import Hoisted, hoisted
@@ -123,12 +124,20 @@ class Emitter(Lines):
     @contextmanager
     def borrowing(self) -> Iterator[None]:
         """Gives the arena back what the lines within took from it, if they are in a loop and nothing keeps it."""
-        before, allocations, lasting = self.gap(), self.allocations, self.lasting
+        before, allocations, lasting, known = self.gap(), self.allocations, self.lasting, dict(self.known)
         yield
         if self.allocations > allocations and self.lasting == lasting and len(self.openings) > 1:
             top = self.module.new_name()
             before.add(f"{top} = context.top")
             self.add(f"context.top = {top}")
+            self.known = known
+
+    def spend(self, steps: str) -> None:
+        """Counts steps towards their limit. Only loops within loops can run away."""
+        if len(self.openings) > 1:
+            self.openings[0].add("steps = 0")
+            self.add(f"steps += {steps}")
+            self.fail_if(f"steps > {MAX_STEPS}")
 
     def uses_arena(self) -> None:
         self.module.builds_values = True

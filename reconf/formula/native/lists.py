@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from reconf.formula.arithmetic import range_length
-from reconf.formula.limits import MAX_RANGE, MAX_STEPS
+from reconf.formula.limits import MAX_RANGE
 from reconf.formula.native import runtime
 from reconf.formula.native.binding import Chain
 from reconf.formula.native.source import Operand, all_present, loaded
@@ -68,14 +68,6 @@ def _going_through(out: Emitter, node: Node, until: str | None) -> Iterator[Oper
             out.add(f"if {until}: break")
 
 
-def _spend(out: Emitter, steps: str) -> None:
-    """Only loops within loops can run away."""
-    if len(out.openings) > 1:
-        out.openings[0].add("steps = 0")
-        out.add(f"steps += {steps}")
-        out.fail_if(f"steps > {MAX_STEPS}")
-
-
 @contextmanager
 def _counting(out: Emitter, node: Node) -> Iterator[Operand]:
     assert isinstance(node.type, ListOf)
@@ -91,7 +83,7 @@ def _counting(out: Emitter, node: Node) -> Iterator[Operand]:
         whole_table = isinstance(node, Data) and isinstance(kind, RowOf) and node.value == kind.table.rows
         item = Operand(position if whole_table else loaded(kind, f"{items.code} + 1 + {position}"), kind, whole_table)
     count = out.let(count)
-    _spend(out, count)
+    out.spend(count)
     with out.loop(f"for {position} in range({count})"):
         yield replace(item, code=out.let(item.code))
 
@@ -110,7 +102,7 @@ def _chain(out: Emitter, node: Read) -> Iterator[Operand]:
     cursor, nested = out.unless_absent(first, node.type, *arguments).code, len(out.openings) > 1
     with out.loop(f"while {cursor} >= 0"):
         if nested:
-            _spend(out, "1")
+            out.spend("1")
         row = out.let(out.call(chain.row, "state", cursor))
         out.add(f"{cursor} = {out.call(chain.following, 'state', cursor)}")
         yield Operand(row, node.type.item, sure=True)
