@@ -113,7 +113,8 @@ def _weekdays(text: str) -> list[int]:
 
 def _hours(text: str) -> list[Span]:
     """Shifts as seconds from the 00:00 of the day on which they start."""
-    spans, position = [], 0
+    spans: list[Span] = []
+    position = 0
     while position < len(text) or not spans:
         part = _HOURS.match(text, position)
         start, end = (parse_clock(f"{c}:00" if c.isdigit() else c) for c in part.groups()) if part else (None, None)

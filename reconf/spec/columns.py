@@ -12,14 +12,14 @@ from reconf.errors import Fault, Place, nearest
 from reconf.formula.types import BOOLEAN, INVALID, MATRIX, NOTHING, NUMBER, STRING, ListOf, RowOf, Type
 from reconf.formula.values import Table, Value
 from reconf.spec import limits
-from reconf.spec.findings import Findings, Unreadable, quote
+from reconf.spec.findings import Findings, Unreadable, Unsettled, quote
 from reconf.spec.inference import NUMBERS, infer, is_placeholder, split_cell
 from reconf.spec.mentions import Mentions
 from reconf.spec.metadata import DATETIME, DURATION, TIME_OF_DAY, TIMES
 from reconf.spec.notation import Notation
-from reconf.spec.numerals import TICKS
+from reconf.spec.numerals import TICKS, readings
 from reconf.spec.raw import Plain, Quoted, Raw
-from reconf.spec.scalars import CellReader
+from reconf.spec.scalars import CellReader, day_count
 from reconf.spec.spec import TimeField
 from reconf.spec.timeline import Timeline
 
@@ -76,8 +76,8 @@ def guess_type(column: Column, context: Context) -> Type:
     guess = infer(cells, context.ids, kinds == {Quoted})
     if guess.type == BOOLEAN and str not in kinds and not all(cell.lower() in ("true", "false") for cell in cells):
         return STRING  # in YAML, NO is a word
-    if guess.type == NUMBER and _lists_ids(cells, column, context):
-        return NUMBERS
+    if guess.type in (NUMBER, NUMBERS) and (listed := _listed_type(cells, column, context)):
+        return listed
     dated = context.timeline.dated
     needs_saying = guess.doubtful or guess.type == (TIME_OF_DAY if dated else DATETIME)
     if needs_saying and not column.used:
@@ -90,21 +90,26 @@ def guess_type(column: Column, context: Context) -> Type:
     return guess.type
 
 
-def _lists_ids(cells: Counter[str], column: Column, context: Context) -> bool:
-    """Whether the commas in cells such as 3,4 stand between ids, and not inside numbers."""
+def _listed_type(cells: Counter[str], column: Column, context: Context) -> Type | None:
+    """A type of list, if the commas in cells such as 3,4 stand between items and not inside numbers."""
     with_commas = [cell for cell in cells if "," in cell]
-    if not with_commas or column.notation.decimal == ",":
-        return False
-    if not all(item in context.ids for cell in cells for item in split_cell(cell)):
-        return False
-    return column.notation.separator != ";" or all(len(cell.rpartition(",")[2]) == 3 for cell in with_commas)
+    if not with_commas:
+        return None
+    all_ids = all(item in context.ids for cell in cells for item in split_cell(cell))
+    name = column.path.rpartition(".")[2]
+    if all_ids and name in context.mentions.memberships:
+        return ListOf(STRING)
+    if name in context.mentions.memberships | context.mentions.indexed:
+        return NUMBERS
+    like_thousands = all(len(cell.rpartition(",")[2]) == 3 for cell in with_commas)
+    return NUMBERS if all_ids and like_thousands and not column.notation.decimal else None
 
 
 def read_scalars(column: Column, kind: Type, inferred: bool, context: Context) -> Read:
     """A column of single cells, as text, numbers, times, truth values or references."""
     if kind == STRING:
-        values = [str(value) if value or type(value) is Quoted else None for value in column.values]
-        return Read(STRING, values, str(STRING))
+        texts = [str(value) if value or type(value) is Quoted else None for value in column.values]
+        return Read(STRING, texts, str(STRING))
     if kind in (NOTHING, INVALID):
         return Read(kind, [None] * len(column.values), str(kind))
     if isinstance(kind, RowOf):
@@ -123,17 +128,32 @@ def read_scalars(column: Column, kind: Type, inferred: bool, context: Context) -
         context.times[column.path] = TimeField("duration" if kind == DURATION else "datetime", date_only)
     if inferred and kind == NUMBER:
         _warn_of_commas(column, reader, context)
+        _warn_of_day_counts(column, values, context)
     spelling = "duration" if kind == TIME_OF_DAY and inferred and not context.timeline.dated else str(kind)
     return Read(BOOLEAN if kind == BOOLEAN else NUMBER, values, spelling) if sound else unreadable(column)
 
 
 def _warn_of_commas(column: Column, reader: CellReader, context: Context) -> None:
     notation = column.notation
-    if column.used and notation.separator == "," and not notation.decimal and "decimal comma" in notation.notes:
-        for text in islice((cell for cell in reader.cells if "," in cell and "." not in cell), 1):
-            hint = f'Confirm it with decimal: ",", or for a list write {column.declaration(str(ListOf(NUMBER)))}.'
+    if column.used and notation.separator in (",", None) and not notation.decimal and "decimal comma" in notation.notes:
+        for text in islice((cell for cell in reader.cells if list(readings(cell)) == [","] and "." not in cell), 1):
+            confirm = 'Confirm it with decimal: ","' if notation.file else "Write it with a point to confirm"
+            hint = f"{confirm}, or for a list write {column.declaration(str(ListOf(NUMBER)))}."
             place = column.place(column.values.index(text))
             context.findings.warn(f"{quote(text)} was read as one number with a decimal comma", place, hint)
+
+
+def _warn_of_day_counts(column: Column, values: Sequence[Value], context: Context) -> None:
+    """A date whose cell has lost its format is saved as a number such as 46468."""
+    if column.notation.file and context.timeline.dated:
+        start = day_count(context.timeline)
+        filled = [index for index, value in enumerate(values) if value is not None]
+        if all(isinstance(values[index], float) and -400 < values[index] - start < 800 for index in filled):
+            message = (
+                f"{quote(column.values[filled[0]])} was read as a number, but looks like a date without its format"
+            )
+            hint = f"Format the cells as dates before saving, or confirm with {column.declaration('number')}."
+            context.findings.warn(message, column.place(filled[0]), hint)
 
 
 def _each(column: Column, parse: Callable[[str], Value], inferred: bool, context: Context) -> tuple[list[Value], bool]:
@@ -151,7 +171,7 @@ def _each(column: Column, parse: Callable[[str], Value], inferred: bool, context
         value = known[text]
         if isinstance(value, Unreadable):
             failures += 1
-            if len(faults) < limits.FAULTS_A_COLUMN and not (faults and "time.start" in value.message):
+            if len(faults) < limits.FAULTS_A_COLUMN and not (faults and isinstance(value, Unsettled)):
                 faults.append(Fault(value.message, column.place(index), _hint(value, text, column, inferred)))
         values.append(value)
     if failures:
@@ -160,7 +180,7 @@ def _each(column: Column, parse: Callable[[str], Value], inferred: bool, context
 
 
 def _hint(error: Unreadable, text: str, column: Column, inferred: bool) -> str:
-    if not inferred or "ambiguous" in error.message:
+    if not inferred:
         return error.hint
     hint = "Where there is no value, leave it empty." if is_placeholder(text) else error.hint
     return f"{hint} If the whole column is text, write {column.declaration('string')}.".strip()

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
@@ -10,7 +9,7 @@ from functools import partial
 from reconf.errors import nearest
 from reconf.formula.nodes import Data
 from reconf.formula.scope import Scope
-from reconf.formula.types import INVALID, MATRIX, NOTHING, ListOf, MapOf, Record, RowOf, Type
+from reconf.formula.types import INVALID, MATRIX, NOTHING, ListOf, RowOf, Type
 from reconf.formula.values import Table, Value
 from reconf.spec.columns import Column, Context
 from reconf.spec.derived import derivation_order, derive
@@ -70,6 +69,9 @@ class DataReader:
             self._catch_up(pending)
         self.context.broken |= pending
         self._catch_up(set())
+        for table in self.context.broken:
+            if table.name not in self._drafts:  # whatever formulas ask of it has been reported already
+                table.fields = dict.fromkeys(["id", *self.context.mentions.fields], INVALID)
 
     def readings(self) -> tuple[Reading, ...]:
         return tuple(
@@ -170,9 +172,7 @@ class DataReader:
         column = Column(name, [entry.value], lambda _: entry.place, entry.notation, name in self.context.mentions.names)
         kind, (value,), spelling = read_column(column, self._type_of(name), self.context)
         self._set(name, kind, value)
-        self._shapes[name] = (spelling, {})
-        if isinstance(kind, Record | MapOf) and (fields := re.fullmatch(r"\{(.*)\}", spelling)):
-            self._shapes[name] = (f"record of {fields[1]}", {})
+        self._shapes[name] = (f"record {spelling}" if spelling.startswith("{") else spelling, {})
 
     def _add_missing(self) -> None:
         """An entry that only an extended spec declares has no value, so that a template can make it optional."""

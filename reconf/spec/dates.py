@@ -41,6 +41,7 @@ _STAMP = re.compile(
     r" ?(?P<offset>Z|UTC|GMT|[-+][0-9]{2}(?::?[0-9]{2}(?::[0-9]{2})?)?)?)?",
     re.IGNORECASE,
 )
+_TIME_PART = re.compile(r"(?<=[0-9])(?:T|,? +(?:at )?)[0-9]{1,2}(?::| ?[aApP]\.?[mM]).*")
 
 _UNITS = {
     name: seconds
@@ -68,6 +69,7 @@ def _tidy(text: str) -> str:
     return " ".join(text.split()) if len(text) < 100 else ""
 
 
+@lru_cache(maxsize=4096)
 def parse_clock(text: str) -> float | None:
     """The seconds in `1:30`, `08:00:15` or `2 pm`; None for any other text."""
     parts = _CLOCK_ONLY.fullmatch(_tidy(text))
@@ -160,22 +162,28 @@ def is_date(text: str) -> bool:
 def orders_shown(cells: Iterable[str]) -> dict[str, str]:
     """The orders of day and month that these cells leave no doubt about, each with the first cell that shows it."""
     shown: dict[str, str] = {}
-    for text in cells:
-        if text[4:5] != "-" or text[1:2] == "-" or text[2:3] == "-":  # ISO dates show nothing, and are most of them
-            parts = _STAMP.fullmatch(_tidy(text))
-            if parts and parts["mark"] != "." and len(days := _usual(parts, _days(parts))) == 1 and "" not in days:
-                shown.setdefault(next(iter(days)), text)
+    for text in dict.fromkeys(_TIME_PART.sub("", "\n".join(cells)).split("\n")):
+        parts = _STAMP.fullmatch(_tidy(text))
+        if parts and parts["mark"] != "." and len(days := _usual(parts, _days(parts))) == 1 and "" not in days:
+            shown.setdefault(next(iter(days)), text)
     return shown
 
 
 def parse_date(text: str, order: str | None = None, stated: bool = False) -> Stamp:
     """A date with or without a time. An order that was not `stated` by the user yields to the custom of dots."""
-    parts = _STAMP.fullmatch(_tidy(text))
+    tidy = _tidy(text)
+    parts = _STAMP.fullmatch(tidy)
     if not parts:
         raise Unreadable(f"{quote(text)} is not a date", "Write it like 2027-03-22 or 2027-03-22 08:00.")
-    days = _days(parts)
-    if not stated:
-        days = _usual(parts, days)
+    day = _day(tidy[: max(parts.end("c"), parts.end("year"), parts.end("year2"))], order, stated)
+    return Stamp(_with_time(day, parts, text), True) if parts["clock"] else Stamp(day, False)
+
+
+@lru_cache(maxsize=4096)
+def _day(text: str, order: str | None, stated: bool) -> dt.datetime:
+    parts = _STAMP.fullmatch(text)
+    assert parts is not None
+    days = _days(parts) if stated else _usual(parts, _days(parts))
     if not days:
         raise Unreadable(f"there is no such day as {quote(text)}", "Write it like 2027-03-22.")
     if order and "" not in days and (stated or parts["mark"] != "."):
@@ -186,7 +194,7 @@ def parse_date(text: str, order: str | None = None, stated: bool = False) -> Sta
     if others:
         choices = " or ".join(f"{day.day} {day:%B} {day.year}" for day in (first, *others))
         raise Ambiguous(f"{quote(text)} is ambiguous: it could be {choices}")
-    return Stamp(_with_time(first, parts, text), True) if parts["clock"] else Stamp(first, False)
+    return first
 
 
 def _with_time(day: dt.datetime, parts: re.Match[str], text: str) -> dt.datetime:

@@ -83,7 +83,7 @@ def derive(table: Table, entry: Entry, scope: Scope, declared: Mapping[str, Decl
                 context.times[f"{table.name}.{name}"] = context.times[origin]
         _store(draft, name, read, declared.get(field_name(name)), entry.derived.spots["fields"])
     if table.fields.get("id") == INVALID:
-        raise SpecError
+        raise SpecError  # its formula has been reported
     index_rows(table)
     return draft
 

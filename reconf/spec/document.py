@@ -48,7 +48,7 @@ def read_document(
 ) -> Map:
     if isinstance(source, Mapping):
         folder, chain = files.confine or Path(), []
-        document = adopt(source, Spot(Home(None, (folder,))))
+        document: Map = adopt(source, Spot(Home(None, (folder,))))
     else:
         path = Path(source)
         folder, chain = path.parent, [os.path.realpath(path)]

@@ -21,6 +21,7 @@ _CODE_PAGES = "cp1252 cp1250 cp1251 cp1253 cp1254 cp1255 cp1256 cp1257 cp850 mac
 # Read as Western text, other code pages show runs of accents, symbols inside words, or capitals after small letters.
 _NOT_WESTERN = re.compile(r"[À-ÿ]{4}|[A-Za-z][‚ƒ„†‡ˆ‰‹”˜›¡-¬¯±¶¸¹¼-¿³][a-z]|[a-z][À-ÖØ-ÞŠŽŸ]|[^\x00-\x7f\xa0]{5}")
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060]")
+_FENCED = re.compile(r"(\s*```\w*\n)(.*\n)```\s*", re.DOTALL)  # as it is copied from a chat or a wiki
 
 
 class Decoded(NamedTuple):
@@ -48,9 +49,16 @@ def decode(content: bytes, place: Place, stated: str | None = None, advice: str 
     if "\0" in text.rstrip("\0") or (not text.isascii() and re.search("[\ud800-\udfff]", text)):
         raise SpecError(Fault("this is not a text file", place, advice))
     if not text.isascii():
-        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+        text = tidy(text)
     text = text.rstrip("\0\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if fenced := text.lstrip().startswith("```") and _FENCED.fullmatch(text):
+        text = "\n" * fenced[1].count("\n") + fenced[2]
     return Decoded(text, encoding or "utf-8", guess)
+
+
+def tidy(text: str) -> str:
+    """Text without the differences that nobody can see, so that what looks the same is the same."""
+    return unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).replace("\u00a0", " ").replace("\u202f", " ")
 
 
 def _wide(content: bytes) -> str | None:

@@ -71,7 +71,9 @@ class Fetcher:
             entry.origin, value = "Python", self._from_python(entry, value, spot)
         if isinstance(value, Grid):
             self._from_grid(entry, value)
-        else:
+        elif is_array(value):
+            entry.layout = Layout(value.ravel(), value.shape[0], value.shape[1], lambda *_: entry.place)
+        elif entry.sheet is None:
             self._from_values(entry, value)
 
     def _options(self, model: type[schema.Section], value: Map, place: Place) -> Map:
@@ -127,13 +129,18 @@ class Fetcher:
 
     def _from_python(self, entry: Entry, value: Raw, spot: Spot) -> Grid | Raw:
         if is_array(value):
-            return adopt(value.tolist(), spot, 3)
+            return value if self._declared(entry) in ("", str(MATRIX)) else adopt(value.tolist(), spot, 3)
         labels, counted = list(getattr(value, "index", ())), list(range(len(value.columns)))
         if list(value.columns) == counted:
             return adopt(value.to_numpy().tolist(), spot, 3)
         square = not self._declared(entry) and labels == list(value.columns)
-        named = labels != list(range(len(labels)))
-        return frame_grid(value, Place(key=entry.place.key), square or (named and self._wants_matrix(entry)))
+        if not (square or self._wants_matrix(entry)):
+            entry.sheet = as_sheet(frame_grid(value, Place(key=entry.place.key), with_labels=False))
+            return None
+        grid = frame_grid(value, Place(key=entry.place.key), with_labels=labels != list(range(len(labels))))
+        if not all(isinstance(cell, str) for row in grid.rows for cell in row):
+            raise Unreadable("a matrix must have a number in each cell, not a list")
+        return grid
 
     def _from_grid(self, entry: Entry, grid: Grid) -> None:
         declared = self._declared(entry)
@@ -196,7 +203,6 @@ def _collection(grid: Grid, declared: str, spot: Spot) -> Raw:
     """A file that `metadata` declares a list (one column) or a map (keys beside values), under a header."""
     sheet = as_sheet(grid)
     rows = [dict(zip(sheet.columns, row, strict=True)) for row in zip(*sheet.columns.values(), strict=True)]
-    spots = [Spot(spot.home, None)] * len(rows)
     first, *others = sheet.columns
     if any(is_number(heading) or is_placeholder(heading) for heading in others):
         raise SpecError(Fault("there is no header row", sheet.header, "Add a first row that names the columns."))
@@ -207,5 +213,5 @@ def _collection(grid: Grid, declared: str, spot: Spot) -> Raw:
         key = str(row.pop(first))
         if not key or key in mapping:
             raise SpecError(Fault("this row needs a key of its own in the first column", sheet.place(index, first)))
-        mapping.put(key, adopt(row[others[0]] if len(others) == 1 else row, spot, 3), spots[index])
+        mapping.put(key, adopt(row[others[0]] if len(others) == 1 else row, spot, 3), spot)
     return mapping

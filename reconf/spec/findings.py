@@ -25,6 +25,10 @@ class Ambiguous(Unreadable):
     """Text with two readings, and nothing to choose between them."""
 
 
+class Unsettled(Unreadable):
+    """Text that lacks a setting. The setting would put its whole column right, so one report is enough."""
+
+
 def quote(text: str, most: int = 60) -> str:
     """A user's text as a message shows it."""
     shown = "".join(letter if letter.isprintable() else " " for letter in text[:most])

@@ -9,11 +9,11 @@ from reconf.errors import Place
 from reconf.formula.nodes import Source
 from reconf.formula.scope import Definition
 from reconf.spec.brackets import items_of, without_comments
-from reconf.spec.dates import is_date, parse_clock
+from reconf.spec.dates import is_date, parse_clock, parse_date
 from reconf.spec.document import OBJECTIVES
 from reconf.spec.findings import Findings, quote
 from reconf.spec.numerals import spell
-from reconf.spec.raw import Map, Plain, Quoted, Raw, Seq, Spot
+from reconf.spec.raw import Home, Map, Plain, Quoted, Raw, Seq, Spot
 from reconf.spec.spec import Objective
 from reconf.spec.timeline import Timeline
 
@@ -44,6 +44,9 @@ class FormulaReader:
             if is_date(text) and (point or re.match("[0-9]{4}-[0-9]{2}-[0-9]{2}", text)):
                 date, text = text, "0"  # stands in, should the date be at fault
                 text = spell(self.timeline.parse(date))
+                if place.key == "semantics.deadline" and not parse_date(date).has_time:
+                    hint = f"Write {date} 24:00 to allow that whole day, or {date} 00:00 to confirm."
+                    self.findings.warn(f"{date} has no time, so work must end before that day begins", place, hint)
             elif seconds is not None and (point or not self.timeline.dated):
                 text = spell(self.timeline.time_of_day(seconds))
             elif seconds is not None and str(place.key).startswith("semantics"):
@@ -56,7 +59,7 @@ class FormulaReader:
 
     def definitions(self, section: Map) -> dict[str, Definition]:
         definitions: dict[str, Definition] = {}
-        homes = {}
+        homes: dict[str, Home] = {}
         for key, value in section.items():
             place, signature = section.place(key, "define"), _SIGNATURE.fullmatch(key)
             parameters = [name.strip() for name in signature[2].split(",")] if signature and signature[2] else []

@@ -13,7 +13,7 @@ from reconf.spec import limits
 from reconf.spec.dates import is_date
 from reconf.spec.findings import quote
 from reconf.spec.numerals import is_number
-from reconf.spec.raw import cell_text
+from reconf.spec.raw import Home, Raw, Spot, adopt, cell_text
 
 _TOP = 50  # the rows among which the header is looked for
 _TOTAL = re.compile(r"(?:grand |sub-?)?totals?:?|sum:?|summe:?|gesamt(?:summe)?:?", re.IGNORECASE)
@@ -40,6 +40,7 @@ class Grid:
     separator: str | None = None  # of a text file
     notes: list[str] = field(default_factory=list)
     warnings: list[Fault] = field(default_factory=list)
+    bare: bool = False  # nothing but a header and rows, whose cells may hold lists: a DataFrame
 
     def place(self, row: int, column: str | None = None) -> Place:
         source, number = self.source, self.numbers[row]
@@ -49,7 +50,7 @@ class Grid:
 
     def header_row(self, expected: Collection[str] = ("id",)) -> int:
         """The first row that is not a title. A row with one of the `expected` headings has the best claim."""
-        top = self.rows[:_TOP]
+        top = [] if self.bare else self.rows[:_TOP]
         filled = [len(row) - row.count("") for row in top]
         widest = max(filled, default=0)
         for index, row in enumerate(top):
@@ -72,7 +73,7 @@ class Grid:
 
     def end_row(self, header: int) -> int:
         """Where the rows of data end: before a total, or a note under an empty row. Each is warned of."""
-        end, wide = len(self.rows), sum(map(bool, self.rows[header])) > 1
+        end, wide = len(self.rows), not self.bare and sum(map(bool, self.rows[header])) > 1
         notes = end
         while wide and notes > header + 2 and _is_note(self.rows[notes - 1]):
             notes -= 1
@@ -168,15 +169,15 @@ def frame_grid(frame: Any, source: Place, with_labels: bool) -> Grid:
     elif index is not None and with_labels:
         frame = frame.reset_index(names="")
     values = frame.iter_rows() if index is None else frame.itertuples(index=False, name=None)
-    rows = [[_trimmed(cell) for cell in row] for row in (frame.columns, *values)]
+    spot = Spot(Home(None))
+    rows = [
+        [cell_text(name) or "" for name in frame.columns],
+        *([_trimmed(cell, spot) for cell in row] for row in values),
+    ]
     numbers = [number for number, row in enumerate(rows) if any(row)]
-    return Grid(source, [rows[number] for number in numbers], numbers)
+    return Grid(source, [rows[number] for number in numbers], numbers, bare=True)
 
 
-def _trimmed(value: object) -> Any:
-    if isinstance(value, list | tuple | set) or getattr(value, "ndim", 0):
-        return "; ".join(_trimmed(item) for item in value)  # type: ignore[attr-defined]
-    if isinstance(value, dict):
-        return "; ".join(f"{key}: {_trimmed(item)}" for key, item in value.items())
-    text = cell_text(value) or ""
-    return text.strip() if type(text) is str else text
+def _trimmed(value: object, spot: Spot) -> Raw:
+    cell = adopt(value, spot, 3)
+    return cell.strip() if type(cell) is str else "" if cell is None else cell

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Set
+from collections.abc import Collection, Iterator, Set
 from dataclasses import dataclass
+from itertools import groupby, islice
+from operator import itemgetter
 
 from reconf.formula.types import BOOLEAN, NUMBER, STRING, ListOf, MapOf, Type
 from reconf.spec.dates import is_date, parse_clock, parse_length
@@ -20,7 +22,8 @@ _PLACEHOLDER = re.compile(
 _PAIR = re.compile(r"([^:=]+?) *[:=] *(.+)")
 _HOURS = re.compile(r"([0-9]{1,2}:[0-9]{2}) ?[-–] ?([0-9]{1,2}:[0-9]{2})")
 _CODE = re.compile(r"[0-9.,]+ ?[mw]|[0-9]+[A-Z][0-9]*|[Pp][0-9]+[A-Za-z]")  # 5m may be metres, and 3D a class
-_DIGIT = re.compile("[0-9]")
+_DIGIT = re.compile(r"\d")
+_ANY_DIGIT = bytes.maketrans(b"123456789", b"000000000")
 
 NUMBERS = ListOf(NUMBER)
 INTERVALS = ListOf(INTERVAL_SHAPE)
@@ -103,6 +106,16 @@ def _form(text: str) -> Type | None:
     return MapOf(NUMBER) if forms == {NUMBER} else MapOf(DURATION) if forms and forms <= {NUMBER, DURATION} else None
 
 
+def _forms(cells: Collection[str]) -> Iterator[Type | None]:
+    """In a long column, one cell answers for all that differ from it only in their digits. Parsing checks each."""
+    known: dict[bytes, Type | None] = {}
+    for text in cells:
+        pattern = text.encode(errors="replace").translate(_ANY_DIGIT)
+        if pattern not in known or len(cells) < 1000:
+            known[pattern] = _form(text)
+        yield known[pattern]
+
+
 @dataclass(frozen=True)
 class Guess:
     type: Type
@@ -111,17 +124,21 @@ class Guess:
 
 def infer(cells: Counter[str], ids: Set[str], all_quoted: bool) -> Guess:
     """The type of a column, from how often it has each text. `ids` are those of all tables."""
-    words = {text: count for text, count in cells.items() if not is_placeholder(text) or text in ids}
+    words = {
+        text: count for text, count in cells.items() if text[-1].isdigit() or not is_placeholder(text) or text in ids
+    }
     if not words:
         return Guess(STRING)
     if len(words) < 30 and are_answers({word.casefold() for word in words}):
         return Guess(STRING if all_quoted or words.keys() <= ids else BOOLEAN)
     total, forms, texts, text_count = sum(words.values()), Counter[Type](), [], 0
-    for text, count in words.items():
-        if form := _form(text):
+    for form, group in groupby(zip(_forms(words), words, strict=True), itemgetter(0)):
+        alike = [text for _, text in (group if form else islice(group, total // 2 + 1))]
+        count = sum(map(words.__getitem__, alike))
+        if form:
             forms[form] += count
             continue
-        texts.append(text)
+        texts += alike
         text_count += count
         if text_count * 2 > total:
             return Guess(STRING)

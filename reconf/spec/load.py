@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import datetime as dt
+import gc
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -49,12 +51,25 @@ def load_spec(
     files, findings = Files(confine), Findings()
     file = None if isinstance(source, Mapping) else os.fspath(source)
     try:
-        document = read_document(source, data or {}, settings or {}, files, findings)
-        spec = _read(validated(schema.Document, document, Place(file), findings), file, files, findings)
+        with _collector_paused():
+            document = read_document(source, data or {}, settings or {}, files, findings)
+            spec = _read(validated(schema.Document, document, Place(file), findings), file, files, findings)
     except SpecError as error:
         raise SpecError(*findings.faults, *error.faults) from None
     _warn_of_idle_settings(document, settings or {}, findings)
     return replace(spec, faults=tuple(dict.fromkeys(findings.faults)), warnings=tuple(dict.fromkeys(findings.warnings)))
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading makes millions of objects and no garbage, so the cycle collector would only waste time on them."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 def _read(document: Map, file: str | None, files: Files, findings: Findings) -> Spec:
@@ -72,8 +87,6 @@ def _read(document: Map, file: str | None, files: Files, findings: Findings) -> 
     if "tasks" not in data.tables:
         raise SpecError(_no_tasks(document, file))
     tasks, resources = data.tables["tasks"], data.tables.get("resources")
-    if context.broken & {tasks, resources} and not all(table.fields for table in (tasks, resources) if table):
-        raise SpecError
     return Spec(
         name=str(document.get("name") or _default_name(file)),
         file=file,

@@ -40,10 +40,10 @@ class Layout:
 
     def has_figures(self) -> bool:
         """Whether it mostly holds numbers or durations, so that any other cell is a slip."""
-        sample = [cell for cell in self.cells[:_SAMPLE] if cell or isinstance(cell, list | dict)]
-        if not all(isinstance(cell, str) for cell in sample):
+        if any(isinstance(cell, list | dict) for cell in self.cells[:_SAMPLE]):
             return False
-        figures = sum(scalar_form(cell) not in (None, DATETIME) for cell in sample)
+        sample = [cell for cell in self.cells[:_SAMPLE] if cell]
+        figures = sum(map(_is_figure, sample))
         return figures > 0 and figures >= 3 * (len(sample) - figures - sum(map(is_placeholder, sample)))
 
 
@@ -88,12 +88,16 @@ def grid_layout(grid: Grid) -> Layout:
     kept = [column for column in range(width) if any(row[column] for row in rows)]
     if len(kept) < width:
         rows = [[row[column] for column in kept] for row in rows]
-    has_top, has_left = _edges(rows)
+    has_top, has_left = _edges(rows, grid.place(top))
     body = rows[has_top:]
     column_names = rows[0][has_left:] if has_top else None
     row_names = [row[0] for row in body] if has_left else None
     if len(body) == len(kept) - has_left:
         row_names, column_names = row_names or column_names, column_names or row_names
+    if row_names and column_names and not set(row_names) >= set(column_names):
+        spellings = {name.casefold(): name for name in row_names}
+        if len(spellings) == len(row_names) and all(name.casefold() in spellings for name in column_names):
+            column_names = [spellings[name.casefold()] for name in column_names]  # headings come in any letter case
 
     def place(row: int, column: int) -> Place:
         name = column_names[column] if column_names else ""
@@ -126,10 +130,15 @@ def _are_names(cells: Sequence[str]) -> bool:
 
 
 def _is_value(cell: str) -> bool:
-    return is_placeholder(cell) or scalar_form(cell) not in (None, DATETIME)
+    return is_placeholder(cell) or _is_figure(cell)
 
 
-def _edges(rows: list[list[str]]) -> tuple[bool, bool]:
+def _is_figure(cell: str) -> bool:
+    form = scalar_form(cell)
+    return form is not None and form != DATETIME
+
+
+def _edges(rows: list[list[str]], place: Place) -> tuple[bool, bool]:
     """Whether the first row, and the first column, hold names."""
     corner, across, down = rows[0][0], rows[0][1:], [row[0] for row in rows[1:]]
     if not across or not down:
@@ -141,8 +150,12 @@ def _edges(rows: list[list[str]]) -> tuple[bool, bool]:
     if corner and _is_value(corner):
         return False, False
     # An empty corner is also the start of an empty diagonal, which would go on in the next row.
-    diagonal = not corner and not any(row[index] for index, row in enumerate(rows[: len(rows[0])]))
-    return (not diagonal,) * 2
+    if corner or any(row[index] for index, row in enumerate(rows[: len(rows[0])])):
+        return True, True
+    if across == down:
+        hint = "If they are names, write a word such as `from` in the corner. If they are values, write 0 there."
+        raise SpecError(Fault("the first row is ambiguous: its numbers could be names or values", place, hint))
+    return False, False
 
 
 def looks_like_matrix(grid: Grid) -> bool:
@@ -154,8 +167,8 @@ def looks_like_matrix(grid: Grid) -> bool:
     if all(map(is_number, first)):
         return True
     left = min(next(index for index, cell in enumerate(row) if cell) for row in grid.rows[top : top + 50])
-    down = {row[left] for row in grid.rows[top + 1 :] if left < len(row)}
-    across = {cell for cell in grid.rows[top][left + 1 :] if cell}
+    down = {row[left].casefold() for row in grid.rows[top + 1 :] if left < len(row)}
+    across = {cell.casefold() for cell in grid.rows[top][left + 1 :] if cell}
     cornerless = not grid.rows[top][left] and "id" not in map(field_name, first)
     return cornerless or (len(across) > 1 and len(across & down) * 2 > len(across))
 
@@ -185,7 +198,7 @@ def read_matrix(name: str, layout: Layout, notation: Notation, context: Context)
     """None if some cells could not be read, which is reported."""
     import numpy as np
 
-    if not layout.cells:
+    if not len(layout.cells):
         raise SpecError(Fault(f"the matrix {name} has no cells", Place(notation.file, key=f"data.{name}")))
     row_names = _positions(layout.row_names, lambda row: layout.place(row, 0), "row")
     column_names = _positions(layout.column_names, lambda column: layout.place(0, column), "column")
@@ -207,6 +220,8 @@ def _bare_numbers(cells: Sequence[Raw], notation: Notation) -> Any:
     """The quick way, for cells that have nothing but digits and one unmistakable decimal mark; otherwise None."""
     import numpy as np
 
+    if isinstance(cells, np.ndarray):
+        return cells.astype(np.float64)
     try:
         text = "\n".join(cells) + "\n"
     except TypeError:

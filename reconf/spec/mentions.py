@@ -10,6 +10,9 @@ from reconf.spec.grid import field_name
 from reconf.spec.raw import Map, Raw, Seq
 
 _WORD = re.compile(r"""\"[^"]*"|'[^']*'|(\.\s*)?([^\W\d]\w*)""")
+_INDEXED = re.compile(r"\.(\w+)\s*\[|\b(?:entry|sum|length)\s*\(\s*\w+\.(\w+)\s*[,)]")
+_MEMBERSHIP = re.compile(r"\bin\s+(?:\w+\.)+(\w+)\b(?!\s*[.\[])")
+_LINKS = ("after", "starts_after", "starts_with", "prerequisites", "same_resource", "different_resource")
 
 
 def names_in(text: str) -> set[str]:
@@ -41,6 +44,8 @@ def _matrices(text: str) -> Iterator[str]:
 
 
 class Mentions:
+    """`indexed` and `memberships` are the fields that are used as lists: as in `task.x[1]`, and as in `a in task.x`."""
+
     def __init__(self, document: Map) -> None:
         derived = [entry for entry in document.section("data").values() if isinstance(entry, Map) and "for" in entry]
         sections = [*(document.get(key) for key in ("semantics", "define", "display")), *derived]
@@ -49,6 +54,10 @@ class Mentions:
         self.fields = {word for dot, word in words if dot}
         self.names = {word for dot, word in words if word and not dot}
         self.matrices = {name for text in texts for name in _matrices(text)}
+        self.indexed = {"".join(groups) for text in texts for groups in _INDEXED.findall(text)}
+        links = [document.section("semantics").get(hook) for hook in _LINKS]
+        lists = texts | {f"in {link}" for link in links if isinstance(link, str)}
+        self.memberships = {name for text in lists for name in _MEMBERSHIP.findall(text)}
         guard = re.compile(r"\b(?:hasvalue|default)\s*\(\s*(\w+)", re.IGNORECASE)
         self.guarded = {name for text in texts for name in guard.findall(text)}
         self._spellings = {field_name(word): word for word in sorted(self.fields)}

@@ -62,7 +62,7 @@ class Notation:
     def order_of(self, cells: Sequence[str]) -> str | None:
         """The order of day and month in a column; None if nothing shows it."""
         order = self.dates or next(iter(orders_shown(cells)), None)
-        if order is None and any(cell[4:5] != "-" for cell in cells) and len(self._orders) == 1:
+        if order is None and not all(cell[:4].isdigit() for cell in cells) and len(self._orders) == 1:
             (order,) = self._orders
         if order:
             self.notes[f"dates with the {ORDERS[order]}"] = None

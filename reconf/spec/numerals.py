@@ -10,6 +10,7 @@ from reconf.spec.findings import Ambiguous, Unreadable, quote
 
 _CURRENCIES = "$€£¥₹"
 _TIDY = str.maketrans({"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
+_TIDY |= {code + 0xFEE0: chr(code) for code in map(ord, "0123456789.,+-%")}  # the full-width forms
 _SIMPLE = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _PARTS = re.compile(
     rf"([-+]?)(?:[{_CURRENCIES}] ?)?([-+]?)([0-9.,' ]*[0-9][.,]?)([eE][-+]?[0-9]+)?(?: ?(%)| ?[{_CURRENCIES}])?"
@@ -41,7 +42,8 @@ def spell(number: float) -> str:
 
 
 def as_typed(number: float, text: str) -> float:
-    return number if spell(number) == text else Typed.of(number, str(text))
+    """The number, with its spelling unless that is the usual one. Formulas spell 15 digits, and no exponent."""
+    return number if len(text) < 15 and spell(number) == text and "e" not in text else Typed.of(number, str(text))
 
 
 def is_simple(text: str) -> bool:
@@ -91,6 +93,8 @@ def parse_number(text: str, decimal: str | None = None) -> float:
     """A number with the given decimal mark, or with whichever mark the text itself shows."""
     if decimal == "." and is_simple(text):
         return float(text)
+    if decimal == "," and "." not in text and is_simple(pointed := text.replace(",", ".")):
+        return float(pointed)
     found = readings(text)
     if not found:
         raise Unreadable(f"{quote(text)} is not a number", "Write a number, or leave it empty.")

@@ -12,6 +12,7 @@ import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -32,6 +33,10 @@ class Quoted(str):
     """A YAML scalar in quotes, which is not meant as a number or a truth value."""
 
     __slots__ = ()
+
+
+_TEXTS = frozenset({str, Plain, Quoted})
+_SCALARS = (str, float, int, dt.date)
 
 
 @dataclass(frozen=True)
@@ -119,13 +124,13 @@ def is_array(value: object) -> bool:
 def cell_text(value: object) -> str | None:
     """A scalar from Python or a workbook as text; None where it stands for a missing value."""
     if isinstance(value, str):
-        return value if type(value) in (str, Plain, Quoted) else str.__str__(value)[:]
+        return value if type(value) in _TEXTS else str.__str__(value)[:]
     if isinstance(value, float):
         return None if math.isnan(value) else Plain(spell(float(value)))
     if isinstance(value, bool):
         return Plain("true" if value else "false")
     if isinstance(value, int):
-        return Plain(Decimal(value))  # unlike str, this takes any number of digits
+        return Plain(value if value.bit_length() < 1000 else Decimal(value))  # str refuses a huge integer
     if value is None or type(value).__name__ in ("NaTType", "NAType"):
         return None
     if isinstance(value, dt.datetime):
@@ -155,9 +160,10 @@ def _in_microseconds(value: Any) -> Any:
 
 def adopt(value: Any, spot: Spot, depth: int = 0) -> Raw:
     """A Python value in the form that the YAML reader gives."""
-    if value is None or isinstance(value, str | float | int):
+    if value is None or isinstance(value, _SCALARS):
         return cell_text(value)
-    limits.refuse_above(limits.NESTING, depth, "levels of nesting", spot.place())
+    if depth > limits.NESTING:
+        limits.refuse_above(limits.NESTING, depth, "levels of nesting", spot.place())
     if isinstance(value, Mapping):
         return _adopt_mapping(value, spot, depth)
     if hasattr(value, "_asdict"):
@@ -168,9 +174,11 @@ def adopt(value: Any, spot: Spot, depth: int = 0) -> Raw:
         return cell_text(value)
     items = Seq()
     items.text = value.text if isinstance(value, Seq) else None
-    for item in sorted(value, key=str) if isinstance(value, set | frozenset) else value:
-        items.put(adopt(item, spot, max(depth, 2) + 1), spot)
-        limits.refuse_above(limits.ROWS, len(items), "items", spot.place())
+    ordered = sorted(value, key=str) if isinstance(value, set | frozenset) else list(islice(value, limits.ROWS + 1))
+    if len(ordered) > limits.ROWS:
+        limits.refuse_above(limits.ROWS, len(ordered), "items", spot.place())
+    items += [adopt(item, spot, max(depth, 2) + 1) for item in ordered]
+    items.spots = [spot] * len(items)
     return items
 
 
@@ -182,7 +190,8 @@ def _adopt_mapping(value: Mapping[Any, Any], spot: Spot, depth: int) -> Map:
     mapping = Map()
     for key, item in value.items():
         name = key if type(key) is str else str(cell_text(key))
-        if name in mapping:
-            raise SpecError(Fault(f"the key {name} is there twice", spot.place()))
-        mapping.put(name, adopt(item, spot, depth + 1), spot)
+        mapping[name] = item if type(item) in _TEXTS else adopt(item, spot, depth + 1)
+    if len(mapping) < len(value):
+        raise SpecError(Fault("two keys are the same when written as text, such as 1 and '1'", spot.place()))
+    mapping.spots = dict.fromkeys(mapping, spot)
     return mapping

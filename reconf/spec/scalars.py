@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime as dt
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ from functools import cached_property
 from reconf.formula.types import BOOLEAN, NUMBER, Type
 from reconf.formula.values import Typed, Value
 from reconf.spec.dates import DAY_SECONDS, is_date, parse_clock, parse_date, parse_length
-from reconf.spec.findings import Ambiguous, Unreadable, quote
+from reconf.spec.findings import Ambiguous, Unreadable, Unsettled, quote
 from reconf.spec.metadata import DATETIME, DURATION, MOMENT, TIME_OF_DAY
 from reconf.spec.notation import Notation
 from reconf.spec.numerals import as_typed, is_number, is_simple, parse_number, parse_truth
@@ -19,6 +20,11 @@ from reconf.spec.timeline import Timeline
 
 _SERIAL_DAYS = (30_000, 80_000)  # spreadsheets count the days from 1900: these are the years 1982 to 2119
 _COMPACT_DATE = re.compile(r"(20[0-9]{2})([01][0-9])([0-3][0-9])")
+
+
+def day_count(timeline: Timeline) -> int:
+    """The number that a spreadsheet keeps for the day on which the schedule starts."""
+    return (timeline.midnight(0) - dt.datetime(1899, 12, 30)).days
 
 
 @dataclass
@@ -60,7 +66,7 @@ class CellReader:
         try:
             return parse_number(text, self._decimal)
         except Ambiguous as error:
-            raise Unreadable(error.message, self.notation.settle("decimal")) from None
+            raise Unsettled(error.message, self.notation.settle("decimal")) from None
 
     def duration(self, text: str) -> float:
         if is_number(text):
@@ -68,7 +74,7 @@ class CellReader:
         try:
             seconds = parse_length(text, "." if type(text) is Plain else self._length_decimal)
         except Ambiguous as error:
-            raise Unreadable(error.message, self.notation.settle("decimal")) from None
+            raise Unsettled(error.message, self.notation.settle("decimal")) from None
         if seconds is None and not text.lower().rstrip(".").endswith("m"):
             seconds = parse_clock(text)
         if seconds is None:
@@ -108,13 +114,13 @@ class CellReader:
         return number
 
     def date(self, text: str) -> float:
-        if parse_clock(text) is not None:
+        if text.find(":", 0, 3) > 0 and parse_clock(text) is not None:
             hint = "Add the date, or declare the field as time of day in metadata."
             raise Unreadable(f"{quote(text)} has no date", hint)
         try:
             moment, has_time = parse_date(text, self._order, stated=self.notation.dates is not None)
         except Ambiguous as error:
-            raise Unreadable(error.message, self.notation.settle("dates")) from None
+            raise Unsettled(error.message, self.notation.settle("dates")) from None
         if has_time:
             return self.timeline.number(moment)
         self.date_only = self.date_only or text

@@ -68,7 +68,8 @@ def parse_json(content: bytes, source: Place, encoding: str | None, warnings: li
         return mapping
 
     decoder = json.JSONDecoder(parse_float=Plain, parse_int=Plain, object_pairs_hook=unique, strict=False)
-    values, position, blank = [], 0, re.compile(r"\s*")
+    values: list[Any] = []
+    position, blank = 0, re.compile(r"\s*")
     try:
         while (position := blank.match(text, position).end()) < len(text) or not values:  # type: ignore[union-attr]
             value, position = decoder.raw_decode(text, position)

@@ -38,12 +38,12 @@ def listed_sheet(rows: Seq, source: Place) -> Sheet:
             raise SpecError(Fault(f"a row must be a mapping, not {describe(row)}", place(index, None), hint))
     keys = dict.fromkeys(key for row in rows for key in row)
     limits.refuse_above(limits.CELLS, len(keys) * len(rows), "cells", source)
-    columns: dict[str, Sequence[Raw]] = {key: [_trimmed(row.get(key)) for row in rows] for key in keys}
+    columns: dict[str, Sequence[Raw]] = {key: _trimmed([row.get(key) for row in rows]) for key in keys}
     return Sheet(columns, len(rows), source, place)
 
 
-def _trimmed(value: Raw) -> Raw:
-    return value.strip() if type(value) is str else value
+def _trimmed(values: list[Raw]) -> list[Raw]:
+    return [value.strip() if type(value) is str else value for value in values]
 
 
 @dataclass

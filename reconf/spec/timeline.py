@@ -12,7 +12,7 @@ from zoneinfo import ZoneInfo
 from reconf.errors import Place, SpecError, nearest
 from reconf.formula.scope import Epoch
 from reconf.spec.dates import DAY_SECONDS, is_date, parse_clock, parse_date, parse_length
-from reconf.spec.findings import Ambiguous, Findings, Unreadable, quote
+from reconf.spec.findings import Ambiguous, Findings, Unreadable, Unsettled, quote
 from reconf.spec.numerals import is_number, parse_number, spell
 from reconf.spec.raw import Map, cell_text
 
@@ -69,7 +69,7 @@ class Timeline:
         """The time of a date. A local time that the clocks skip or repeat is refused."""
         if self.origin is None:
             hint = "Give the schedule a date to start on, as in time: {start: 2027-03-22 08:00}."
-            raise Unreadable(f"{_written(moment)} is a date, but time.start is not", hint)
+            raise Unsettled(f"{_written(moment)} is a date, but time.start is not", hint)
         return (_in_utc(moment, self.zone) - self.origin).total_seconds() / self.unit_seconds
 
     def day_start(self, day: dt.datetime) -> float:
@@ -112,7 +112,7 @@ class Timeline:
             return _rounded(number)
         moment = self.moment(round(number * self.unit_seconds) / self.unit_seconds)
         shown = f"{moment:%Y-%m-%d %H:%M:%S}".removesuffix(":00")
-        repeated = self.zone is not None and len(set(_offsets(moment.replace(tzinfo=None), self.zone))) > 1
+        repeated = self.zone is not None and len(set(_offsets(moment.replace(tzinfo=None, fold=0), self.zone))) > 1
         return f"{shown}{moment:%z}" if repeated else shown
 
     def show_length(self, number: float) -> str:
@@ -154,7 +154,7 @@ def _in_utc(moment: dt.datetime, zone: ZoneInfo | None) -> dt.datetime:
     if moment.tzinfo is not None:
         if zone is None and moment.utcoffset():
             hint = "Say where the schedule runs, as in time: {zone: Europe/Berlin}."
-            raise Unreadable(f"{_written(moment)} has an offset from UTC, but the spec has no time.zone", hint)
+            raise Unsettled(f"{_written(moment)} has an offset from UTC, but the spec has no time.zone", hint)
         return moment.astimezone(dt.UTC)
     if zone is None:
         return moment.replace(tzinfo=dt.UTC)

@@ -11,14 +11,15 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from reconf.errors import Fault, Place, SpecError, suggestion
 from reconf.spec import limits
+from reconf.spec.encoding import tidy
 from reconf.spec.findings import quote
 from reconf.spec.grid import Grid, column_letters, field_name
-from reconf.spec.raw import cell_text
+from reconf.spec.raw import Plain, cell_text
 from reconf.spec.xlsx_parts import UNCALCULATED, Package, Patches
 
 
 def read_workbook(content: bytes, source: Place, sheet: str | None, likely: Sequence[str] = ()) -> Grid:
-    """The sheet of that name, or else one of the `likely` names, or the only one with cells (with "*", the first)."""
+    """The sheet of that name, or else one of the `likely` names, or the only one with a table (with "*", the first)."""
     try:
         book = _Book(content, source)
         return book.grid(book.named(sheet)) if sheet else book.obvious(likely)
@@ -50,12 +51,17 @@ class _Book:
             if field_name(name) in map(field_name, likely):
                 return self.grid(name)
         visible = (sheet.name for sheet in self.sheets if sheet.visible == SheetVisibleEnum.Visible)
-        filled = (grid for grid in map(self.grid, visible) if grid.rows)
-        first = next(filled, None)
-        if first and "*" not in likely and next(filled, None):
-            hint = f"Name one of {', '.join(self.names)}, as in {self.source.file}#{first.source.sheet}."
-            raise SpecError(Fault("this workbook has several sheets", self.source, hint))
-        return first or Grid(self.source, [], [])
+        first, tables = Grid(self.source, [], []), []
+        for grid in map(self.grid, visible):
+            first = first if first.rows else grid
+            if sum(sum(map(bool, row)) > 1 for row in grid.rows[:100]) > 1:  # unlike a page of notes
+                tables.append(grid)
+            if tables and "*" in likely:
+                break
+            if len(tables) > 1:
+                hint = f"Name one of {', '.join(self.names)}, as in {self.source.file}#{tables[0].source.sheet}."
+                raise SpecError(Fault("this workbook has tables on several sheets", self.source, hint))
+        return tables[0] if tables else first
 
     def grid(self, name: str) -> Grid:
         patches = self.package.inspect(name) if self.package else {}
@@ -72,9 +78,11 @@ class _Book:
 
 def _text(cell: Any) -> str:
     if type(cell) is str:
-        return cell.strip()
+        return (cell if cell.isascii() else tidy(cell)).strip()
     # Spreadsheets show 15 digits, and their formulas leave noise in the rest.
-    return cell_text(float(f"{cell:.15g}") if type(cell) is float and not cell.is_integer() else cell) or ""
+    if type(cell) is float and not cell.is_integer():
+        return Plain(f"{cell:.15g}")
+    return cell_text(cell) or ""
 
 
 def _patch(rows: list[list[str]], patches: Patches, grid: Grid) -> None:

@@ -19,6 +19,7 @@ UNCALCULATED = "#UNCALCULATED"
 
 _CELL = rb"<(?:\w+:)?c\s"
 _FILLED = re.compile(_CELL + rb"""[^>]*?\br=["']([A-Za-z]+)([0-9]+)["'][^>]*(?<!/)>""")
+_LETTERS = re.compile(rb"""r=["']([A-Za-z]+)[0-9]""")
 _REFERENCE = re.compile(rb"""\br=["']([A-Za-z]+)([0-9]+)["']""")
 _ERROR = re.compile(_CELL + rb"""([^>]*\bt=["']e["'][^>]*)(?<!/)>(?:<f[^>]*/>|<f[^<]*</f>)?<(?:\w+:)?v>([^<]*)""")
 _NO_RESULT = re.compile(_CELL + rb"""((?![^>]*\bt=["']str)[^>]*)(?<!/)><f[^<]*</f>(?:<v ?/>|<v></v>)?</c>""")
@@ -61,11 +62,13 @@ class Package:
 
     def _bound(self, xml: bytes) -> None:
         """calamine makes room for the whole rectangle around the cells, so one far-off cell can exhaust the memory."""
-        letters, last = set(), 0
-        for cell in _FILLED.finditer(xml):
-            letters.add(cell[1])
-            last = max(last, int(cell[2]))
-        cells = max(last * (max(map(_column, letters), default=0) + 1), xml.count(b"</c>"))
+        cells = xml.count(b"</c>")
+        width = max(map(_column, set(_LETTERS.findall(xml))), default=0) + 1
+        digits = len(str(limits.CELLS // width))
+        if re.search(rb"""r=["'][A-Za-z]+[0-9]{%d}""" % digits, xml):  # only then is the slow, exact count needed
+            filled = _FILLED.findall(xml)
+            width = max((_column(letters) for letters, _ in filled), default=0) + 1
+            cells = max(cells, width * max((int(row) for _, row in filled), default=0))
         hint = "Clear any stray cell far below or to the right of the table."
         limits.refuse_above(limits.CELLS, cells, "cells, counting the empty ones between", self.source, hint)
 

@@ -38,7 +38,8 @@ def read_yaml(text: str, home: Home) -> Raw:
     except (yaml.YAMLError, ValueError) as error:
         if len(text) > _SMALL:
             raise SpecError(_explain(error, text, home)) from None
-    from ruamel.yaml import YAML, YAMLError
+    from ruamel.yaml import YAML
+    from ruamel.yaml.error import YAMLError
 
     try:
         return _Builder(text, home).document(YAML(typ="safe", pure=True).parse(masked))
