@@ -35,8 +35,8 @@ from reconf.spec.schema import Solver
 
 if TYPE_CHECKING:
     from reconf.importers import copy_starter, import_instance, starters
-    from reconf.schedule.plans import Plan
     from reconf.report.layout import Lines
+    from reconf.schedule.plans import Plan
     from reconf.solver.outcome import Progress
 
 __all__ = [
@@ -130,7 +130,7 @@ def solve(
     backend: str | None = None,
     start_from: Schedule | None = None,
     now: Moment | None = None,
-    progress: Callable[[Progress], object] | None = None,
+    progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | Callable[[], bool] | None = None,
 ) -> Result:
     """Searches for the best schedule. The arguments that are given override the spec's `solver`.
@@ -143,7 +143,7 @@ def solve(
     problem = replan(problem, start_from, now)
     options = {"time": time, "max_evals": max_evals, "seed": seed, "workers": workers}
     settings = _overridden(problem._checked.spec.solver, {**options, "algorithm": algorithm, "backend": backend})
-    stopped = getattr(stop, "is_set", stop)
+    stopped: Any = getattr(stop, "is_set", stop)  # the events of `multiprocessing` will do too
     for name, function in (("progress", progress), ("stop", stopped)):
         if function is not None and not callable(function):
             raise TypeError(f"{name} should be a function, but is a {type(function).__name__}")

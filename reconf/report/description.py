@@ -35,7 +35,7 @@ def describe_problem(problem: Problem) -> Document:
         else None,
         "data": [dataclasses.asdict(reading) for reading in spec.readings],
         "define": {_signature(name, entry.parameters): _text(entry.source) for name, entry in definitions},
-        "semantics": _semantics(problem),
+        "semantics": {key: _text(source) for key, source in _semantics(problem).items()},
         "structure": _structure(problem),
         **_engine(problem),
     }
@@ -49,16 +49,15 @@ def _text(source: Source) -> str:
     return source.text.strip()
 
 
-def _semantics(problem: Problem) -> dict[str, str]:
+def _semantics(problem: Problem) -> dict[str, Source]:
     """Each formula in force, by its key, whether it is the spec's own or inherited."""
     spec, sense = problem.spec, "maximize" if problem.maximize else "minimize"
-    sources = {
+    return {
         **spec.hooks,
         **{f"needs.{need.name}.{key}": source for need in spec.needs for key, source in need.hooks.items()},
         **{f"require.{name}": source for name, source in spec.require.items()},
         **{f"{sense}.{term.name}": term.formula.source for rank in problem.ranks for term in rank},
     }
-    return {key: _text(source) for key, source in sources.items()}
 
 
 def _structure(problem: Problem) -> list[str]:
@@ -94,7 +93,12 @@ def _engine(problem: Problem) -> Document:
     if choice.obstacle is None:
         return {"engine": choice.name, "obstacle": None}
     place = choice.obstacle.place
-    obstacle = {"engine": choice.missed, "reason": choice.obstacle.reason, "place": str(place) if place else None}
+    obstacle = {
+        "engine": choice.missed,
+        "reason": choice.obstacle.reason,
+        "place": str(place) if place else None,
+        "formula": next((_text(source) for source in _semantics(problem).values() if source.place == place), None),
+    }
     return {"engine": choice.name, "obstacle": obstacle}
 
 
@@ -132,5 +136,7 @@ def _engine_lines(description: Document) -> Lines:
     if obstacle := description["obstacle"]:
         lines.append(line(f"  The {obstacle['engine']} engine is faster, but does not apply: {obstacle['reason']}"))
         if obstacle["place"]:
-            lines.append(line(f"  See {obstacle['place']}.", "dim"))
+            lines.append(line(f"    {obstacle['place']}", "dim"))
+        if obstacle["formula"]:
+            lines.append(line(f"    {obstacle['formula']}"))
     return lines

@@ -151,7 +151,9 @@ def test_check_names_the_formula_that_keeps_a_problem_from_its_engine(tmp_path):
     run("new", "jobshop", tmp_path)
     assert run("check", tmp_path / "spec.yaml", "--json").json["engine"] == "shop"
     early = ("--set", "semantics.minimize.early=sum(max(0, 500 - end(t)) for t in tasks)")
-    assert re.search(r"(?s)shop engine is faster.*minimize\.early", run("check", tmp_path / "spec.yaml", *early).out)
+    assert re.search(
+        r"(?s)shop engine is faster.*minimize\.early\n +sum\(max", run("check", tmp_path / "spec.yaml", *early).out
+    )
 
 
 @pytest.mark.parametrize(
