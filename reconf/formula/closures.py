@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from types import MappingProxyType
 
-from reconf.errors import SpecError
+from reconf.errors import Place, SpecError
 from reconf.formula import closure_calls
 from reconf.formula.analysis import (
     free_variables,
@@ -176,7 +176,7 @@ class ClosureCompiler:
             if not self._explained:
                 return EvaluationError()
             hint = hint if isinstance(hint, str) else hint()
-            values = ", ".join(f"{name} = {_located(frame[slot])}" for name, slot in bound)
+            values = ", ".join(f"{name} = {_located(frame[slot], source.place)}" for name, slot in bound)
             used = f", as used in {source.place.key}" if origin.source != source and source.place.key else ""
             return EvaluationError(origin.fault(f"{message}{used}{f', where {values}' if values else ''}.", hint))
 
@@ -281,6 +281,8 @@ class ClosureCompiler:
         return rounds
 
 
-def _located(value: Value) -> str:
-    place = str(value.place) if isinstance(value, Row) else ""
-    return f"{show(value, 4)} ({place})" if place else show(value, 4)
+def _located(value: Value, formula: Place) -> str:
+    """A value, and for a row where it is. The formula's own file is not named again."""
+    place = value.place if isinstance(value, Row) else Place()
+    where = str(replace(place, key=None, file=None if place.file == formula.file else place.file))
+    return f"{show(value, 4)} ({where})" if where else show(value, 4)

@@ -226,5 +226,15 @@ def unified(nodes: Sequence[Node]) -> list[Node] | None:
 
 def described(kind: Type) -> str:
     """A type as it reads in a sentence."""
-    plain: dict[Type, str] = {STRING: "text", BOOLEAN: "a condition (true or false)", NOTHING: "no value"}
+    if isinstance(kind, ListOf) and isinstance(kind.item, RowOf):
+        return f"a list of {kind.item.table.name}"
+    plain: dict[Type, str] = {
+        STRING: "text",
+        BOOLEAN: "a condition (true or false)",
+        NOTHING: "no value",
+        ListOf(NUMBER): "a list of numbers",
+        ListOf(STRING): "a list of texts",
+        ListOf(BOOLEAN): "a list of conditions",
+        ListOf(INTERVAL): "a list of intervals",
+    }
     return plain.get(kind) or f"{'an' if str(kind)[:1] in 'aeiox' else 'a'} {kind}"

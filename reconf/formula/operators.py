@@ -56,6 +56,11 @@ def _logic(function: str, call: Application) -> Node:
     return reduce(lambda left, right: call.result(BOOLEAN, function, left, right), call.take_all(BOOLEAN))
 
 
+def _opening(kind: Type) -> str:
+    words = described(kind)
+    return words[0].upper() + words[1:]  # a table's name keeps its case
+
+
 def _incompatible(call: Application, verb: str) -> Node:
     left, right = (node.type for node in call.nodes)
     hint = ""
@@ -65,7 +70,7 @@ def _incompatible(call: Application, verb: str) -> Node:
         hint = "To look for an item in a list, write: item in list."
     elif {left, right} == {NUMBER, STRING}:
         hint = "Write numbers and dates without quotes, and give a column's type in metadata."
-    return call.refuse(None, f"{described(left).capitalize()} cannot be {verb} {described(right)}.", hint)
+    return call.refuse(None, f"{_opening(left)} cannot be {verb} {described(right)}.", hint)
 
 
 def is_comparable(kind: Type, lists: int = MAX_COMPARED_LISTS) -> bool:
@@ -115,7 +120,7 @@ def _inside(call: Application) -> Node:
     if one and many:
         return call.result(BOOLEAN, "in", one, many)
     hint = "To compare two lists, write all(x in b for x in a), or any(…)." if isinstance(item.type, ListOf) else ""
-    return call.refuse(None, f"{described(item.type).capitalize()} cannot be in {described(among.type)}.", hint)
+    return call.refuse(None, f"{_opening(item.type)} cannot be in {described(among.type)}.", hint)
 
 
 def written_list(call: Application) -> Node:
