@@ -31,6 +31,7 @@ def read_delimited(text: str, source: Place, separator: str | None = None) -> Gr
     except SpecError:
         # The csv module takes spaces before a quoted cell, but not after it.
         _fill(grid, re.sub(rf'" +(?=[{re.escape(separator)}\n]|\Z)', '"', text), separator)
+    limits.refuse_above(limits.COLUMNS, max(map(len, grid.rows), default=0), "columns", source)
     if '="' in text:
         grid.rows = [
             [found[1] if (found := _TEXT_GUARD.fullmatch(cell)) else cell for cell in row] for row in grid.rows

@@ -55,7 +55,10 @@ class Grid:
         widest = max(filled, default=0)
         for index, row in enumerate(top):
             if filled[index] * 2 > widest and any(field_name(cell) in expected for cell in row):
-                return index
+                rivals = filled[:index].count(widest)  # titles as wide as the table, or else its header and some rows
+                if not rivals or (rivals <= 2 and not any(map(_is_figure, row))):
+                    return index
+                break
         left = min((_first_filled(row) for row in top), default=0)
         for index, row in enumerate(top):
             width = filled[index] + (_first_filled(row) == left + 1)  # a matrix may leave its corner empty

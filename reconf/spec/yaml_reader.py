@@ -17,7 +17,7 @@ from reconf.spec.raw import Home, Map, Plain, Quoted, Raw, Seq, Spot
 
 _NULLS = frozenset({"", "~", "null", "Null", "NULL"})
 _SMALL = 200_000  # characters that the parser written in Python reads in a few seconds
-_FORMULA_SECTIONS = re.compile(r"^[\"']?(?:semantics|define|display)[\"']? *:.*\n(?:[ #\n].*\n?|\n)*", re.MULTILINE)
+_FORMULA_SECTIONS = re.compile(r"^[\"']?(?:semantics|define|display)[\"']? *:.*\n(?:[ #].*\n?|\n)*", re.MULTILINE)
 _BRACKETED = re.compile(r"^ +(?:- +)*(?:[^\s#:{\[][^\n#:]*: +(?:\n +)?|- +)(?=\[)", re.MULTILINE)
 _KEY_AND_VALUE = re.compile(r" *(?:- +)*([^\s:{\[\"'][^:]*): +(\S.*)")
 _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]")
@@ -30,14 +30,17 @@ def read_yaml(text: str, home: Home) -> Raw:
         raise SpecError(
             Fault(f"there is an invisible control character (U+{ord(control[0]):04X})", place, "Delete it.")
         )
+    least = max(text.count(","), text.count("- "), 2 * text.count(": "))
+    limits.refuse_above(limits.YAML_VALUES, least, "values", Spot(home).place(), "Keep large tables in CSV files.")
+    # Only a parser's events are used, never its idea of types. libyaml is many times as quick as ruamel, but refuses
+    # a few forms that YAML 1.2 allows, so ruamel has the last word wherever the text is short enough for it.
     masked = _mask_formulas(text)
-    # Only a parser's events are used, never its idea of types. libyaml is 15 times as quick as ruamel, but refuses a
-    # few forms that YAML 1.2 allows, so ruamel has the last word wherever the text is short enough for it.
-    try:
-        return _Builder(text, home).document(yaml.parse(masked, getattr(yaml, "CBaseLoader", yaml.BaseLoader)))
-    except (yaml.YAMLError, ValueError) as error:
-        if len(text) > _SMALL:
-            raise SpecError(_explain(error, text, home)) from None
+    for attempt in dict.fromkeys((text, masked)):
+        try:
+            return _Builder(text, home).document(yaml.parse(attempt, getattr(yaml, "CBaseLoader", yaml.BaseLoader)))
+        except (yaml.YAMLError, ValueError) as error:
+            if len(text) > _SMALL and attempt == masked:
+                raise SpecError(_explain(error, text, home)) from None
     from ruamel.yaml import YAML
     from ruamel.yaml.error import YAMLError
 
@@ -59,7 +62,7 @@ def _mask_formulas(text: str) -> str:
                 break
             formula = without_comments(text[key.end() : end])
             named_terms = re.search(r"[{:]", re.sub(r"\"[^\"]*\"|'[^']*'", "", formula))
-            if not named_terms:
+            if not named_terms and re.search(r"[\[\]]", formula[1:-1]):
                 pieces += [text[done : key.end()], "[", re.sub(r"[^\n]", " ", text[key.end() + 1 : end - 1]), "]"]
                 done = end
     return "".join([*pieces, text[done:]])

@@ -139,3 +139,8 @@ def test_a_grid_without_a_spec(tmp_path):
     sheet = as_sheet(read_grid(tmp_path / "plan.csv"), {"task"})
     assert sheet.columns == {"Task": ("A",), "Start": ("1,5",)}
     assert str(sheet.place(0, "Start")).endswith("plan.csv, line 4, column Start")
+
+
+def test_a_cell_that_reads_id_is_not_a_header(tmp_path):
+    spec = sound(with_file(tmp_path, "state,rate\nID,4\nOR,5\n", entry="rates"))
+    assert column(spec, "state", "rates") == ["ID", "OR"]

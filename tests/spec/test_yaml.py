@@ -129,3 +129,19 @@ def test_every_key_of_the_schema_is_described():
     keys = {name: key for part in (schema, *schema["$defs"].values()) for name, key in part["properties"].items()}
     assert {"for", "from", "max_lag", "decimal"} <= keys.keys()
     assert all(key["description"] for key in keys.values())
+
+
+def test_a_formula_in_brackets_leaves_the_lists_around_it_alone(tmp_path):
+    text = """
+    semantics:
+      load: [m[1, 1], 2]
+      needs:
+        setter:
+          during: [setup, task]
+
+    data:
+      tasks: [{id: A}]
+      m: [[1, 2], [3, 4]]
+    """
+    spec = sound(spec_file(tmp_path, text))
+    assert (spec.needs[0].during, spec.scope.data["m"].value.cells.sum()) == (("setup", "task"), 10)
