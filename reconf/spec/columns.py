@@ -180,7 +180,7 @@ def _each(column: Column, parse: Callable[[str], Value], inferred: bool, context
 
 
 def _hint(error: Unreadable, text: str, column: Column, inferred: bool) -> str:
-    if not inferred:
+    if not inferred or isinstance(error, Unsettled):
         return error.hint
     hint = "Where there is no value, leave it empty." if is_placeholder(text) else error.hint
     return f"{hint} If the whole column is text, write {column.declaration('string')}.".strip()

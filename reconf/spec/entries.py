@@ -171,13 +171,16 @@ class Fetcher:
             entry.sheet = listed_sheet(value, entry.place)
         elif declared == str(MATRIX):
             entry.layout = nested_layout(value, entry.place)
-        elif not declared and _is_nested(value, self._wants_matrix(entry)):
-            layout = nested_layout(value, entry.place)
-            entry.layout, entry.value = (
-                (layout, None) if self._wants_matrix(entry) or layout.has_figures() else (None, value)
-            )
         else:
             entry.value = value
+            entry.layout = None if declared else self._inferred_layout(entry, value)
+
+    def _inferred_layout(self, entry: Entry, value: Raw) -> Layout | None:
+        indexed = self._wants_matrix(entry)
+        if not _is_nested(value, indexed) or (entry.name in self.mentions.opened and not indexed):
+            return None
+        layout = nested_layout(value, entry.place)
+        return layout if indexed or layout.has_figures() else None
 
 
 def _names_file(value: Map) -> bool:

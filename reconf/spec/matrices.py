@@ -176,8 +176,11 @@ def looks_like_matrix(grid: Grid) -> bool:
 def listed_layout(grid: Grid) -> Layout | None:
     """Three columns that give a row's name, a column's name and their value; None for any other grid."""
     top = grid.header_row(("from",))
-    rows = [[cell for cell in row if cell] for row in grid.rows[top:]]
-    if len(rows) < 2 or len(rows[0]) != 3 or not all(2 <= len(row) <= 3 for row in rows) or is_number(rows[0][1]):
+    kept = [index for index, cell in enumerate(grid.rows[top]) if cell] if len(grid.rows) > top + 1 else []
+    if len(kept) != 3 or any(any(row[: kept[0]] + row[kept[2] + 1 :]) for row in grid.rows[top:]):
+        return None
+    rows = [[row[index] if index < len(row) else "" for index in kept] for row in grid.rows[top:]]
+    if is_number(rows[0][1]):
         return None
     if [field_name(cell) for cell in rows[0][:2]] != ["from", "to"] and not _are_names([row[1] for row in rows[1:]]):
         return None
@@ -190,7 +193,7 @@ def listed_layout(grid: Grid) -> Layout | None:
         if origins.setdefault(at, index) != index:
             message = f"{quote(row[0])} to {quote(row[1])} is repeated: it is also in row {grid.numbers[origins[at]]}"
             raise SpecError(Fault(message, grid.place(index), "Keep one of them."))
-        cells[at[0] * len(across) + at[1]] = row[2] if len(row) > 2 else None
+        cells[at[0] * len(across) + at[1]] = row[2]
     return Layout(cells, len(down), len(across), lambda *at: grid.place(origins.get(at, top)), [*down], [*across])
 
 

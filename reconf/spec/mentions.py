@@ -12,6 +12,7 @@ from reconf.spec.raw import Map, Raw, Seq
 _WORD = re.compile(r"""\"[^"]*"|'[^']*'|(\.\s*)?([^\W\d]\w*)""")
 _INDEXED = re.compile(r"\.(\w+)\s*\[|\b(?:entry|sum|length)\s*\(\s*\w+\.(\w+)\s*[,)]")
 _MEMBERSHIP = re.compile(r"\bin\s+(?:\w+\.)+(\w+)\b(?!\s*[.\[])")
+_OPENED = re.compile(r"\bin\s+(\w+)\b(?!\s*[.\[(])|(?<![.\w])(\w+)\.[^\W\d]")
 _LINKS = ("after", "starts_after", "starts_with", "prerequisites", "same_resource", "different_resource")
 
 
@@ -44,7 +45,11 @@ def _matrices(text: str) -> Iterator[str]:
 
 
 class Mentions:
-    """`indexed` and `memberships` are the fields that are used as lists: as in `task.x[1]`, and as in `a in task.x`."""
+    """How formulas use `x`.
+
+    Of entries: `matrices` as in `x[a, b]`, `opened` as in `x.a` or `a in x`, `guarded` as in `hasvalue(x)`.
+    Of fields: `indexed` as in `task.x[1]`, `memberships` as in `a in task.x`.
+    """
 
     def __init__(self, document: Map) -> None:
         derived = [entry for entry in document.section("data").values() if isinstance(entry, Map) and "for" in entry]
@@ -58,6 +63,7 @@ class Mentions:
         links = [document.section("semantics").get(hook) for hook in _LINKS]
         lists = texts | {f"in {link}" for link in links if isinstance(link, str)}
         self.memberships = {name for text in lists for name in _MEMBERSHIP.findall(text)}
+        self.opened = {"".join(groups) for text in texts for groups in _OPENED.findall(text)}
         guard = re.compile(r"\b(?:hasvalue|default)\s*\(\s*(\w+)", re.IGNORECASE)
         self.guarded = {name for text in texts for name in guard.findall(text)}
         self._spellings = {field_name(word): word for word in sorted(self.fields)}

@@ -69,6 +69,7 @@ class Timeline:
         """The time of a date. A local time that the clocks skip or repeat is refused."""
         if self.origin is None:
             hint = "Give the schedule a date to start on, as in time: {start: 2027-03-22 08:00}."
+            hint += " For a date that is only a label, declare its field as string in metadata."
             raise Unsettled(f"{_written(moment)} is a date, but time.start is not", hint)
         return (_in_utc(moment, self.zone) - self.origin).total_seconds() / self.unit_seconds
 

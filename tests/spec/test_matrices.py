@@ -68,6 +68,7 @@ def test_values_from_python(value, names):
         (",a,b\na,0,1\nb,1\n", "line 3: this row has 2 cells"),
         (",a,b\na,0,1\na,1,0\n", "two rows named"),
         (",5,6\n5,,7\n6,7,\n", "names or values"),
+        ("from,to,km\na,b,1\n,a,2\n", "has no name"),
         (";a;b\na;0;1.500\nb;1;0\n", "ambiguous"),
     ],
 )
@@ -81,3 +82,9 @@ def test_what_only_resembles_a_matrix(tmp_path):
     assert str(spec.scope.data["ragged"].type) == "list of list of number"
     assert spec.scope.data["sites"].value == {"depot": {"x": 1, "y": 2}}
     assert sound(with_file(tmp_path, "product,rate\nA,1\nB,2\n", entry="m")).readings[1].shape == "2 rows"
+
+
+def test_nested_numbers_that_formulas_take_apart_are_no_matrix():
+    data = {"tasks": [], "pairs": [[1, 2]], "fleet": {"van": {"speed": 3}}}
+    spec = sound({"data": data, "semantics": {"duration": "fleet.van.speed + count(p for p in pairs)"}})
+    assert [spec.scope.data[name].value for name in ("pairs", "fleet")] == [data["pairs"], data["fleet"]]
