@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from reconf.engines.linear import Excess, LinearForm, linear_form
+from reconf.engines.linear import Excess, LinearForm, by_resource, by_task, linear_form
 from reconf.engines.trends import Reach, Trend, reach_of, trend_of, with_durations
 from reconf.errors import Place
 from reconf.formula.nodes import Formula
@@ -15,6 +15,8 @@ __all__ = [
     "LinearForm",
     "Reach",
     "Trend",
+    "by_resource",
+    "by_task",
     "earlier_is_never_worse",
     "levels",
     "linear_form",

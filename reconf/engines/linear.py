@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -12,6 +13,7 @@ from reconf.errors import SpecError
 from reconf.formula import compile_closure, number, substitute
 from reconf.formula.nodes import Call, Formula, Literal, Node, Read, Variable
 from reconf.formula.types import NOTHING, NUMBER, RowOf
+from reconf.formula.values import Row
 from reconf.schedule.goal import Level, Part, Shape
 from reconf.schedule.problem import Problem
 from reconf.schedule.splitting.algebra import (
@@ -77,6 +79,28 @@ def linear_form(problem: Problem, levels: Level | Sequence[Level]) -> LinearForm
     return collector.form()
 
 
+def by_task(problem: Problem, formula: Formula | None) -> list[float]:
+    """The values of a form's formula that depends on the task alone. One that fails is infinite."""
+    return _values(problem, formula, [(task, None, None) for task in problem.tasks])
+
+
+def by_resource(problem: Problem, formula: Formula | None) -> list[float]:
+    """Likewise for one that depends on the resource alone."""
+    return _values(problem, formula, [(None, None, resource) for resource in problem.resources])
+
+
+def _values(problem: Problem, formula: Formula | None, arguments: Sequence[tuple[Row | None, ...]]) -> list[float]:
+    if formula is None:
+        return [0.0] * len(arguments)
+    evaluate, values = compile_closure(formula, problem.spec.scope.epoch), []
+    for rows in arguments:
+        try:
+            values.append(evaluate(*rows) or 0.0)
+        except SpecError:
+            values.append(math.inf)
+    return values
+
+
 class _Line(NamedTuple):
     """slope × (read − root)."""
 
@@ -101,7 +125,7 @@ class _Collector:
 
     def form(self) -> LinearForm:
         formulas = {name: self._formula(total(nodes)) for name, nodes in self.terms.items() if nodes}
-        if "used" in formulas and self._by_resource(formulas["used"].body) == [0.0] * len(self.problem.resources):
+        if "used" in formulas and not any(by_resource(self.problem, formulas["used"])):
             del formulas["used"]
         lateness, overtime, residual = tuple(self.lateness), tuple(self.overtime), tuple(self.residual)
         return LinearForm(
@@ -133,13 +157,6 @@ class _Collector:
         span = self.facts.span(node)
         if not span.never and span[:2] != (0.0, 0.0):
             self.terms[name].append(_counted(node))
-
-    def _by_resource(self, node: Node) -> list[float] | None:
-        evaluate = compile_closure(Formula(node, (self.resource,)), self.problem.spec.scope.epoch)
-        try:
-            return [evaluate(row) or 0.0 for row in self.problem.resources]
-        except SpecError:
-            return None
 
     def _add_task_sum(self, part: Part) -> None:
         body = self._body(part, self.task)
@@ -203,11 +220,11 @@ class _Collector:
 
     def _add_idle(self, cost: Node) -> bool:
         """Takes in a cost of each resource that has no task."""
-        values = self._by_resource(cost) if is_static(cost) else None
-        if values is not None:
-            self.constant += sum(values)
+        idle = sum(by_resource(self.problem, self._formula(cost))) if is_static(cost) else math.nan
+        if math.isfinite(idle):
+            self.constant += idle
             self._note("used", negated(cost))
-        return values is not None
+        return math.isfinite(idle)
 
     def _add_of_resource(self, facts: Facts, summand: Summand) -> bool:
         whole = times(number(summand.weight), summand.scaled().aggregate("sum"))

@@ -1,0 +1,201 @@
+"""Runs the annealing of an assignment in cycles, at temperatures that suit the costs around it."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from reconf.engines.assignment.annealing import ANNEAL, SAMPLE, START, Annealing, work
+from reconf.engines.assignment.chains import Chains
+from reconf.engines.assignment.ledger import HUGE, Ledger
+from reconf.engines.assignment.packing import Move, Packing, Table
+from reconf.engines.assignment.units import Units
+from reconf.engines.cycles import Cycle, begin_cycle, phase
+from reconf.native import Random, Routine, floats, ints, view
+from reconf.schedule.costs import BROKEN, LEFT_OUT, OBJECTIVE
+from reconf.schedule.model import Model
+from reconf.schedule.rules import INF
+from reconf.schedule.timetable import Solution
+from reconf.search.clock import Clock, running
+from reconf.search.ranking import is_better
+from reconf.search.searcher import Score
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+    from reconf.engines.assignment.units import Array
+
+SAMPLES = 128
+LONGEST_CYCLE = 30_000  # evaluations for each unit
+REACH = 30  # how many changes of the largest size a level must outweigh in the next
+
+
+def sizes_of(changes: Array) -> Array:
+    """In order, without those that are nothing or stand for infinity."""
+    sizes = np.abs(changes)
+    return np.sort(sizes[(sizes > 1e-9 * min(1.0, sizes.max(initial=0.0))) & (sizes < 1e-3 * HUGE)])
+
+
+class Assigner:
+    """One worker."""
+
+    def __init__(self, model: Model, units: Units, table: Table, random: Random) -> None:
+        self.clock = Clock()
+        self._model, self._units, self._table = model, units, table
+        self._state = _annealing(model, table, random, self.clock)
+        self._work = Routine.of(work, self._state, native=model.native)
+        self._best: tuple[Score, NDArray[np.int64]] | None = None
+        self._weight, self._guided = floats(0), False
+        whole = model.guidance.other_cost is not None
+        per_column = units.count / table.columns
+        self.pace = 1.6e8 / (60 + 4 * min(per_column, 64) + (0 if table.tabular else per_column + whole * units.count))
+
+    def sample(self, columns: NDArray[np.int64]) -> Array:
+        """How single shifts change the score of an assignment."""
+        self._start(columns)
+        self._work(SAMPLE)
+        return view(self._state.samples).reshape(SAMPLES, -1).copy()
+
+    def prepare(self, weight: Array, guided: bool) -> None:
+        self._weight, self._guided = weight, guided
+        self._state.chain_share = 0.95 if self._table.tabular else 0.5 if guided else 0.1
+
+    def run(self) -> None:
+        state = self._state
+        while running(self.clock):
+            if not state.cycle.length or phase(state.cycle, self.clock) >= 1.0:
+                self._begin_cycle()
+            self._work(ANNEAL)
+        self._judge()
+
+    def score(self) -> Score | None:
+        return self._best and self._best[0]
+
+    def best(self) -> Solution:
+        assert self._best
+        rules, units = self._model.rules, self._units
+        column = self._best[1][units.of_task]
+        resource = np.where(column < rules.resources, column, -1)
+        placed = np.flatnonzero(resource >= 0)
+        sequence = placed[np.lexsort((~units.unloads[placed, resource[placed]], resource[placed]))]
+        start = floats(rules.tasks, rules.start_time)
+        return Solution(sequence, resource, start, np.arange(rules.tasks), ints(rules.tasks), ints(0))
+
+    def offer(self, solution: Solution, score: Score) -> None:
+        columns = ints(self._units.count)
+        columns[self._units.of_task] = solution.resource % self._table.columns
+        if self._units.allowed[columns, np.arange(len(columns))].all():
+            self._judge(columns)
+
+    def _start(self, columns: NDArray[np.int64]) -> None:
+        view(self._state.start)[:] = columns
+        self._work(START)
+
+    def _judge(self, columns: NDArray[np.int64] | None = None) -> None:
+        """Scores afresh the kernel's best assignment, or another, so that no rounding from the moves is reported."""
+        state = self._state
+        if columns is None and not state.improved:
+            return
+        current, columns = view(state.packing.column).copy(), view(state.best).copy() if columns is None else columns
+        self._start(columns)
+        score = tuple(state.ledger.score)
+        if not state.packing.overloads and not state.packing.conflicts and is_better(score, self.score()):
+            self._best = score, columns
+        view(state.best_score)[:] = self.score() or INF
+        state.improved = False
+        self._start(current)
+
+    def _begin_cycle(self) -> None:
+        state, table = self._state, self._table
+        self._judge()
+        if self._guided and not state.cycle.length:
+            columns = view(table.choices.items)[view(table.choices.first)]
+        else:
+            columns = self._best[1] if self._best and not self._guided else view(state.packing.column).copy()
+        samples = self.sample(columns)
+        energy = samples[:, BROKEN] + (samples[:, OBJECTIVE:] * self._weight[OBJECTIVE:]).sum(axis=1)
+        sizes = sizes_of(energy[samples[:, LEFT_OUT] == 0])
+        if not len(sizes):
+            sizes = np.array([self._weight[LEFT_OUT] / (20 * REACH)])
+        state.hot, state.cold = self._temperatures(sizes, samples)
+        state.greatest_gain = float(self._weight[LEFT_OUT] if self._misses_work() else sizes[-1])
+        loads = np.abs(self._units.load)
+        counts = np.count_nonzero(loads, axis=1)
+        typical = np.where(counts, loads.sum(axis=1), 1.0) / np.maximum(counts, 1)
+        state.lowest_fine = 1e-2 / typical
+        view(state.packing.fine)[:] = (state.hot / typical).ravel() + 0.2 * view(table.price)
+        view(state.weight)[:] = self._weight
+        state.packing.conflict_fine, state.unsettled = float(sizes[-1]), 0
+        begin_cycle(state.cycle, self.clock, 100 + 10 * table.units, LONGEST_CYCLE * table.units, 6)
+
+    def _misses_work(self) -> bool:
+        return bool(self._units.required[view(self._state.packing.column) == self._table.columns - 1].any())
+
+    def _temperatures(self, sizes: Array, samples: Array) -> tuple[float, float]:
+        if self._table.tabular:
+            reduced = view(self._table.reduced).reshape(self._table.columns, -1)
+            regrets = sizes_of(np.partition(reduced, 1, axis=0)[1])
+            regrets = regrets[regrets < 0.5 * self._weight[LEFT_OUT]]
+            scale = float(regrets.mean() if len(regrets) else sizes[0])
+            hot, cold = 0.4 * scale, 0.05 * scale
+        else:
+            hot, cold = 0.3 * float(sizes[len(sizes) // 3]), 0.1 * float(sizes[len(sizes) // 30])
+        last = sizes_of(samples[:, -1]) * self._weight[-1] if samples.shape[1] > OBJECTIVE + 1 else ()
+        return hot, min(cold, 0.05 * float(last[len(last) // 10])) if len(last) else cold
+
+
+def _annealing(model: Model, table: Table, random: Random, clock: Clock) -> Annealing:
+    rules, timetable, costs, _ = model.workspace()
+    for times in (timetable.setup_start, timetable.start, timetable.end, timetable.wrapup_end):
+        view(times)[:] = rules.start_time
+    units, columns, limits, width = table.units, table.columns, len(table.capacity), OBJECTIVE + costs.ranks
+    packing = Packing(
+        table=table,
+        column=ints(units),
+        place=ints(units),
+        members=ints(columns * units),
+        size=ints(columns),
+        used=floats(limits),
+        fine=floats(limits),
+    )
+    ledger = Ledger(
+        table=table,
+        rules=rules,
+        costs=costs,
+        timetable=timetable,
+        score=floats(width),
+        change=floats(width),
+        known=floats((costs.ranks + 1) * columns),
+        trial=floats((costs.ranks + 1) * columns),
+        touched=ints(columns),
+        mark=ints(columns),
+    )
+    chains = Chains(
+        packing=packing,
+        random=random,
+        cost=floats(units),
+        parent=ints(units),
+        passed=ints(units),
+        seen=ints(units),
+        queue=ints(units),
+    )
+    return Annealing(
+        packing=packing,
+        ledger=ledger,
+        chains=chains,
+        move=Move(unit=ints(units), source=ints(units), target=ints(units)),
+        random=random,
+        clock=clock,
+        cycle=Cycle(),
+        start=ints(units),
+        weight=floats(width),
+        samples=floats(SAMPLES * width),
+        lowest_fine=floats(limits),
+        chain_share=0.0,
+        period=max(4, units // 4, limits // 8),
+        best=ints(units),
+        best_score=floats(width, INF),
+        stale=ints(units),
+        is_stale=ints(units),
+    )
