@@ -88,4 +88,4 @@ def json_text(document: Document, ascii_only: bool = False) -> str:
 
 
 def write_json(report: Report) -> bytes:
-    return json_text(result_document(report)).encode()
+    return json_text(result_document(report)).encode("utf-8", "backslashreplace")

@@ -88,7 +88,7 @@ def write_csv(report: Report) -> bytes:
     text = io.StringIO()
     grid: list[list[Cell]] = [[*columns], *([row.get(column) for column in columns] for row in rows)]
     csv.writer(text).writerows([_cell_text(report.timeline, cell) for cell in cells] for cells in grid)
-    return text.getvalue().encode("utf-8-sig")
+    return text.getvalue().encode("utf-8-sig", "backslashreplace")
 
 
 def _cell_text(timeline: Timeline, cell: Cell) -> str:
