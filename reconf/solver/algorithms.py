@@ -32,6 +32,7 @@ class Method:
     teams: Callable[[Sequence[Random]], Sequence[Sequence[Searcher[Solution]]]]  # one for each worker
     dispatching_rules: int  # how many to try for a first schedule
     uses_bound: bool = True
+    tidies: bool = False
     most_workers: int | None = None  # unless a number is asked for
 
 
@@ -46,7 +47,7 @@ def _auto(model: Model, settings: Solver) -> Method:
         return list(zip(*kinds, strict=True))
 
     kernels = [*(engine.kernels(model) if engine else ()), *(general.KERNELS if with_general else ())]
-    return Method(choice.name, kernels, teams, dispatching_rules=20 if with_general else 1)
+    return Method(choice.name, kernels, teams, dispatching_rules=20 if with_general else 1, tidies=with_general)
 
 
 def _ga(model: Model, settings: Solver) -> Method:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import time
 from collections.abc import Callable
@@ -9,6 +10,7 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
+from reconf.engines.bounds import bound
 from reconf.errors import Fault, Place, SpecError, suggestion
 from reconf.native import Random
 from reconf.schedule.builder.setup import KERNELS
@@ -20,6 +22,7 @@ from reconf.search.running import MOST_SECONDS, Budget, Runner, Standing
 from reconf.solver.algorithms import ALGORITHMS, Method
 from reconf.solver.first import first_schedule
 from reconf.solver.outcome import Outcome, Progress, Run
+from reconf.solver.tidying import tidy
 
 if TYPE_CHECKING:
     from reconf.schedule.problem import Problem
@@ -28,6 +31,7 @@ if TYPE_CHECKING:
     from reconf.spec.schema import Solver
 
 DEFAULT_SEED = 1
+TIDYING_SECONDS = 0.5  # past the time limit
 REPORT_EVERY = 0.1  # seconds, while nothing improves
 
 
@@ -53,7 +57,7 @@ def solve(
         method.dispatching_rules,
         lambda: stopped() or (seconds is not None and time.perf_counter() - began >= seconds),
     )
-    least: float | None = None
+    least = bound(model) if method.uses_bound and not stopped() else None
     log = _Log(model, tell)
     standing: Standing[Solution] = Standing(*first) if first else Standing()
     if stopped() or not problem.tasks:
@@ -66,6 +70,12 @@ def solve(
     if standing.solution is None:
         standing.solution, standing.score = first_schedule(model, 1, lambda: True) or (None, None)
     assert standing.solution is not None
+    assert standing.score is not None
+    if method.tidies and standing.stopped_by != "interrupted":
+        overdue = began + (seconds or math.inf) + TIDYING_SECONDS
+        standing.solution, standing.score = tidy(
+            model, standing.solution, standing.score, lambda: stopped() or time.perf_counter() > overdue
+        )
     standing.seconds = time.perf_counter() - began
     log.note(standing)
 

@@ -84,7 +84,9 @@ def partner(improver: Improver, task: int) -> int:
     k, step = nearby(improver, position_of(improver, task)), 1 if chance(random, 0.5) else len(order) - 1
     for _ in range(len(order)):
         other, resource = order[k], seen.resource[order[k]]
-        usable = resource >= 0 and (resource == seen.resource[task] or (not own and is_capable(improver, task, resource)))
+        usable = resource >= 0 and (
+            resource == seen.resource[task] or (not own and is_capable(improver, task, resource))
+        )
         if usable and other != task:
             return other
         k = (k + step) % len(order)

@@ -118,7 +118,7 @@ def set_setup(builder: Builder, task: int, setup: float, start: float) -> None:
 
 @kernel
 def _account(builder: Builder, task: int, sign: float) -> None:
-    """Adds a placed task to the loads, lanes, keys and rows, or with sign -1 takes it off."""
+    """Adds a placed task to the loads, lanes and rows, or with sign -1 takes it off."""
     rules, resource = builder.rules, builder.timetable.resource[task]
     if rules.multitasking == ONE_AT_A_TIME:
         for dimension in range(rules.dimensions):
@@ -126,9 +126,6 @@ def _account(builder: Builder, task: int, sign: float) -> None:
             builder.used[resource * rules.dimensions + dimension] += sign * load
     if builder.traits.lanes:
         hold(builder, task, SETUP | TASK | WRAPUP, sign)
-    key = rules.order_key[task]
-    if key >= 0 and builder.key_rank[key] == (-1 if sign > 0.0 else builder.position[task]):
-        builder.key_rank[key] = builder.position[task] if sign > 0.0 else -1
     if builder.traits.lists_rows:
         for slot in range(task * rules.needs.slots, (task + 1) * rules.needs.slots):
             if builder.timetable.rows[slot] >= 0:

@@ -39,39 +39,61 @@ def build(builder: Builder, reuse: int) -> None:
 
 @kernel
 def _unchanged(builder: Builder) -> int:
-    genes, built, slots = builder.genes, builder.built, builder.rules.needs.slots
-    for k in range(builder.done):
-        task = genes.order[k]
-        if (
-            task != built.order[k]
-            or genes.resource[task] != built.resource[task]
-            or genes.manner[task] != built.manner[task]
-            or genes.not_before[task] != built.not_before[task]
-        ):
+    """How many positions of the last schedule the genes would fill in the same way."""
+    if len(builder.fixed) and builder.rules.order_keys:
+        return 0  # the keys' order can change without any position changing
+    for k in range(min(builder.done, len(builder.fixed))):
+        if not _same_choices(builder, builder.fixed[k]):
             return k
-        for slot in range(task * slots, (task + 1) * slots):
-            if genes.rows[slot] != built.rows[slot]:
-                return k
-    return builder.done
+    position = len(builder.fixed)
+    for k in range(builder.rules.tasks):
+        task = builder.genes.order[k]
+        if position >= builder.done:
+            break
+        if not is_fixed(builder, task):
+            if task != builder.built.order[position] or not _same_choices(builder, task):
+                break
+            position += 1
+    return min(position, builder.done)
+
+
+@kernel(inline=True)
+def _same_choices(builder: Builder, task: int) -> bool:
+    genes, built, slots = builder.genes, builder.built, builder.rules.needs.slots
+    for slot in range(task * slots, (task + 1) * slots):
+        if genes.rows[slot] != built.rows[slot]:
+            return False
+    return (
+        genes.resource[task] == built.resource[task]
+        and genes.manner[task] == built.manner[task]
+        and genes.not_before[task] == built.not_before[task]
+    )
 
 
 @kernel
 def _start_again(builder: Builder, keep: int) -> None:
-    rules = builder.rules
+    rules, genes = builder.rules, builder.genes
     # Taking a task out costs about a third of placing it.
     if keep * 4 <= builder.done:
         keep = 0
         _clear(builder)
     else:
         _rewind(builder, keep)
-    revised = builder.revised_from < rules.tasks
+    position = len(builder.fixed)
+    for k in range(rules.tasks):
+        task = genes.order[k]
+        if not (shop_floor(builder) and is_fixed(builder, task)):
+            builder.built.order[position], builder.position[task] = task, position
+            position += 1
     for k in range(keep, rules.tasks):
-        task = builder.built.order[k] = builder.genes.order[k]
-        builder.position[task] = k
-        copy_choices(builder.genes, builder.built, task, rules.needs.slots)
-        if revised:
+        task = builder.built.order[k]
+        copy_choices(genes, builder.built, task, rules.needs.slots)
+        if builder.revised_from < rules.tasks:
             builder.start_floor[task] = builder.end_floor[task] = -INF
             builder.delays[task] = builder.dropped[task] = builder.closing[task] = 0
+    for k in range(rules.tasks - 1 if rules.order_keys else -1, -1, -1):
+        if rules.order_key[genes.order[k]] >= 0:
+            builder.key_rank[rules.order_key[genes.order[k]]] = k
     builder.revised_from, builder.effort = rules.tasks, 0
 
 
@@ -85,8 +107,6 @@ def _clear(builder: Builder) -> None:
         builder.cost_known[resource] = 0
     for k in range(len(builder.used)):
         builder.used[k] = 0.0
-    for key in range(len(builder.key_rank)):
-        builder.key_rank[key] = -1
     for lane in range(len(timetable.first_slot)):
         timetable.first_slot[lane] = -1
     clear_lanes(builder.lanes)

@@ -1,18 +1,16 @@
 """Rearranges an order as little as possible so that the builder can take it from left to right."""
 
-import math
-
 from reconf.native import Ints, kernel
 from reconf.schedule.builder.state import Builder
 
 
 @kernel
 def arrange(builder: Builder, keep_keys_apart: int) -> None:
-    """Puts locked starts first and each task after those that it follows.
+    """Puts each task after those that it follows.
 
     Unless told not to, it also gathers the tasks of each `same_order` key, so that none must squeeze in before another.
     """
-    if len(builder.rules.link_task) or len(builder.fixed):
+    if len(builder.frees.items):
         _by_precedence(builder)
     if not keep_keys_apart and builder.rules.order_keys:
         _by_key(builder)
@@ -22,24 +20,18 @@ def arrange(builder: Builder, keep_keys_apart: int) -> None:
 @kernel
 def _by_precedence(builder: Builder) -> None:
     """Takes again and again the first task of the order that waits for no other."""
-    rules, order, waiting, place = builder.rules, builder.genes.order, builder.waiting, builder.place
-    for k in range(rules.tasks):
+    order, frees, waiting, place = builder.genes.order, builder.frees, builder.waiting, builder.place
+    for k in range(len(order)):
         task = builder.arranged[k] = order[k]
-        waiting[task], place[task] = rules.links_in.stop[task] - rules.links_in.first[task], k
-    done = len(builder.fixed)
-    for k in range(done):
-        order[k] = builder.fixed[k]
-        for j in range(rules.links_out.first[order[k]], rules.links_out.stop[order[k]]):
-            waiting[rules.link_task[rules.links_out.items[j]]] -= 1
-    for k in range(done):
-        waiting[order[k]] = -1
-    for k in range(rules.tasks):
+        waiting[k], place[task] = builder.waits[k], k
+    done = 0
+    for k in range(len(order)):
         task, freed = builder.arranged[k], 0
         while waiting[task] == 0:
             order[done], waiting[task] = task, -1
             done += 1
-            for j in range(rules.links_out.first[task], rules.links_out.stop[task]):
-                follower = rules.link_task[rules.links_out.items[j]]
+            for j in range(frees.first[task], frees.stop[task]):
+                follower = frees.items[j]
                 waiting[follower] -= 1
                 if waiting[follower] == 0 and place[follower] < k:
                     freed = _push(builder.heap, freed, place[follower])
@@ -58,7 +50,7 @@ def _by_key(builder: Builder) -> None:
         key = rules.order_key[order[k]]
         if key >= 0 and first_place[key] < 0:
             first_place[key] = k
-        builder.place[k] = first_place[key] if key >= 0 and math.isnan(rules.locked_start[order[k]]) else k
+        builder.place[k] = first_place[key] if key >= 0 else k
         offset[builder.place[k]] += 1
     total = 0
     for k in range(rules.tasks):

@@ -15,10 +15,12 @@ from reconf.schedule.builder.lanes import new_lanes
 from reconf.schedule.builder.ordering import arrange
 from reconf.schedule.builder.state import UNDO_SIZE, Builder, Genes, Spot, Traits, Window
 from reconf.schedule.costs import OBJECTIVE
-from reconf.schedule.rules import INF, ONE_AT_A_TIME, STARTS_AFTER, TASK, UNGROUPED, Rules, hook_value
+from reconf.schedule.rules import INF, ONE_AT_A_TIME, STARTS_AFTER, TASK, UNGROUPED, Lists, Rules, hook_value
 
 if TYPE_CHECKING:
     from collections.abc import Iterable
+
+    from numpy.typing import NDArray
 
     from reconf.schedule.model import Model
 
@@ -54,6 +56,9 @@ class Greedy:
 def _new_builder(model: Model) -> Builder:
     rules, timetable, costs, delta = model.workspace()
     tasks, resources, levels = rules.tasks, rules.resources, costs.ranks + 1
+    fixed = np.array(_fixed_tasks(rules), np.int64)
+    waits, frees = _free_links(rules, fixed)
+    order = np.concatenate([fixed, np.setdiff1d(np.arange(tasks), fixed)])
     return Builder(
         rules=rules,
         costs=costs,
@@ -61,11 +66,13 @@ def _new_builder(model: Model) -> Builder:
         traits=_traits(model),
         delta=delta,
         twin=model.twin,
-        fixed=np.array(_fixed_tasks(rules), np.int64),
+        fixed=fixed,
+        waits=waits,
+        frees=frees,
         genes=new_genes(rules),
         score=floats(OBJECTIVE + costs.ranks),
-        built=new_genes(rules),
-        position=ints(tasks),
+        built=new_genes(rules).replace(order=order),
+        position=np.argsort(order),
         window=Window(),
         spot=Spot(rows=ints(rules.needs.slots, -1)),
         best=Spot(rows=ints(rules.needs.slots, -1)),
@@ -115,6 +122,15 @@ def _fixed_tasks(rules: Rules) -> list[int]:
     return sorted((task for task in starts if rules.capable.stop[task] > rules.capable.first[task]), key=key)
 
 
+def _free_links(rules: Rules, fixed: NDArray[np.int64]) -> tuple[NDArray[np.int64], Lists]:
+    before, task = view(rules.link_before), view(rules.link_task)
+    free = ~np.isin(before, fixed) & ~np.isin(task, fixed)
+    before, task = before[free], task[free]
+    stop = np.cumsum(counts := np.bincount(before, minlength=rules.tasks))
+    frees = Lists(first=stop - counts, stop=stop, items=task[np.argsort(before, kind="stable")])
+    return np.bincount(task, minlength=rules.tasks), frees
+
+
 def _traits(model: Model) -> Traits:
     problem, rules, needs, guidance = model.problem, model.rules, model.rules.needs, model.guidance
     options, lengths = _options(rules), _lengths(rules)
@@ -147,6 +163,7 @@ def _traits(model: Model) -> Traits:
         lists_rows=bool(_reads([*model.goal_formulas, *live]) & {"row_tasks", "row_busy"}),
         trips=trips,
         volatile=volatile,
+        keeps_best_time=problem.spec.objective is None,
         own_delta="delta" in problem.hooks,
         task_costs=guides(guidance.task_cost),
         resource_costs=guides(guidance.resource_cost),

@@ -3,7 +3,7 @@
 from reconf.native import Bundle, Floats, Ints, Routine, Shared, kernel
 from reconf.schedule.builder.lanes import Lanes
 from reconf.schedule.costs import Costs
-from reconf.schedule.rules import Rules
+from reconf.schedule.rules import Lists, Rules
 from reconf.schedule.timetable import Timetable
 
 # How a task is to be placed, as bits. With none set, the builder is the greedy one of the paper.
@@ -75,6 +75,7 @@ class Traits(Bundle):
     lists_rows: bool  # whether a formula reads the tasks of a named row
     trips: bool  # whether load depends on the sequence
     volatile: bool  # whether a hook reads something that later placements can change
+    keeps_best_time: bool  # with no objective of the user's, the search may delay a task but not bring it forward
     own_delta: bool
     # Whether the goal has these parts, and they are cheap enough to guide each choice.
     task_costs: bool
@@ -89,7 +90,10 @@ class Builder(Bundle):
     traits: Traits
     delta: Routine  # the user's own, signed so that lower is better
     twin: Ints  # by resource: the first one that neither the rules nor the goal tell apart from it
-    fixed: Ints  # the tasks with a locked start, by start. They lead every order
+    fixed: Ints  # the tasks with a locked start, by start. They are placed before all others
+    # By task, without the links of those: how many it waits for, and which wait for it.
+    waits: Ints
+    frees: Lists
 
     genes: Genes
     score: Floats
@@ -118,7 +122,7 @@ class Builder(Bundle):
 
     lanes: Lanes
     used: Floats  # by resource × dimensions + dimension
-    key_rank: Ints  # by key: the position of its first placed task, or -1
+    key_rank: Ints  # by key: the place of its first task in the genes' order, which gives the keys' common order
     undo: Floats  # by task × UNDO_SIZE
     marks: Ints  # by task: t + 1 if it must precede task t on a resource, -t - 1 if it must follow it
     resource_cost: Floats  # by resource × levels + level

@@ -47,9 +47,7 @@ def is_fixed(builder: Builder, task: int) -> bool:
 
 @kernel(inline=True)
 def key_rank(builder: Builder, task: int) -> int:
-    """Where a task's key comes in the common order. One that is not placed yet comes last."""
-    rank = builder.key_rank[builder.rules.order_key[task]]
-    return rank if rank >= 0 else builder.rules.tasks
+    return builder.key_rank[builder.rules.order_key[task]]
 
 
 @kernel
