@@ -41,33 +41,23 @@ def obstacle(problem: Problem, goal: Goal) -> Obstacle | None:
             return Obstacle(f"`{key}` depends on the schedule", place_of(formula))
     if problem.simultaneous:
         return Obstacle("some tasks must start together")
-    if problem.ties.same or problem.ties.different:
-        return Obstacle("some tasks must share a resource, or must not")
-    if any(key is not None for key in problem.order_keys):
-        return Obstacle("some tasks must come in the same order on every resource")
+    keys = problem.order_keys
+    if any(keys[link.before] != keys[link.task] for link in problem.links):
+        return Obstacle("tasks with different `same_order` keys wait for each other")
     if part := rewards_delay(problem, goal):
         return Obstacle("delaying a task may do better here than starting it early", place_of(part))
     return None
 
 
 def kernels(model: Model) -> Sequence[tuple[Callable[..., Any], type[Bundle]]]:
-    from reconf.engines.shop import annealing, dispatch, judge, tabu
-    from reconf.engines.shop.searcher import Shop
+    from reconf.engines.shop.strategy import Strategy
 
-    shop = Shop.of(model)
-    needed: list[tuple[Callable[..., Any], type[Bundle]]] = [
-        (dispatch.dispatch, dispatch.Floor),
-        (judge.hear, judge.Hearing),
-    ]
-    if shop.by_tabu:
-        needed.append((tabu.search, tabu.Tabu))
-    if shop.by_annealing:
-        needed.append((annealing.anneal, annealing.Annealing))
-    return needed
+    return Strategy(model).kernels
 
 
 def searchers(model: Model, randoms: Sequence[Random]) -> Sequence[Searcher[Solution]]:
-    from reconf.engines.shop.searcher import Shop, ShopSearcher
+    from reconf.engines.shop.searcher import ShopSearcher
+    from reconf.engines.shop.strategy import Strategy
 
-    shop = Shop.of(model)
-    return [ShopSearcher(shop, random) for random in randoms]
+    strategy = Strategy(model)
+    return [ShopSearcher(strategy, random) for random in randoms]

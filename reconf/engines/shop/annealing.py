@@ -121,7 +121,7 @@ def _accepts(state: Annealing, option: int) -> bool:
             if rise > 0.0:
                 state.uphill[level] += 1.0
                 state.climbed[level] += accepted
-            elif rise < 0.0:
+            elif rise < 0.0 and trial.more_left_out == 0:
                 state.steepness[level] += math.log(-rise)
                 state.measured[level] += 1.0
             if accepted:

@@ -10,9 +10,11 @@ import numpy as np
 
 from reconf.engines.shop import moves
 from reconf.engines.shop.annealing import GO_ON, LOAD, Annealing, anneal
+from reconf.engines.shop.method import Method
 from reconf.engines.shop.moves import KINDS, WHERE
 from reconf.engines.shop.plan import Draft, Plan
 from reconf.engines.shop.prices import Prices
+from reconf.engines.shop.ties import key_ranks
 from reconf.engines.shop.trial import empty_trial
 from reconf.native import Random, Routine, floats, ints, view
 from reconf.schedule.costs import OBJECTIVE, Costs
@@ -25,16 +27,18 @@ if TYPE_CHECKING:
 _LONGEST_CYCLE = 300
 _HOTTEST = 0.15
 _AMPLE = 10000.0
-_COOLING = 0.02
+_COOLING = 0.15
+_LAST_STRETCH = 0.88
+_QUENCH = 0.1
 _LARGEST_BATCH = 4000
 _STEERING = 0.2
 _PENALTY_STEERING = 0.3
 _BROKEN_SHARE = 0.4
-_FAIR_SHARE = 0.1
+_FAIR_SHARE = 1.0
 _DECK = 512
 
 
-class AnnealingSearch:
+class AnnealingSearch(Method):
     def __init__(self, plan: Plan, prices: Prices, costs: Costs, clock: Clock, random: Random, *, native: bool) -> None:
         tasks, levels = plan.rules.tasks, costs.ranks + 1
         self._plan, self._clock = plan, clock
@@ -53,39 +57,39 @@ class AnnealingSearch:
         )
         self._anneal = Routine.of(anneal, self._state, native=native)
         self._options = _options(plan)
-        self._offered: Draft | None = None
-        self._reported = 0
         self._scale = 1.0  # about what the first rank changes by in a move
 
-    def offer(self, draft: Draft) -> None:
-        self._offered = draft
+    def records(self) -> int:
+        return self._state.records
 
-    def news(self) -> Draft | None:
-        """Its best plan, if that has changed since the last call."""
-        if self._state.records == self._reported:
-            return None
-        self._reported = self._state.records
-        return self._best()
-
-    def _best(self) -> Draft:
+    def best(self) -> Draft:
         return Draft(view(self._state.best_order).copy(), view(self._state.best_resource).copy())
 
     def steps(self, first: Draft) -> Iterator[None]:
-        """Searches for ever. It yields whenever the clock may have stopped."""
-        state = self._state
         self._load(first)
         yield from self._calibrate()
         while True:
             yield from self._cool()
-            if self._offered is not None:
-                self._load(self._offered)
-                self._offered = None
-            if state.records:
-                self._load(self._best())
+            self._return_to_best()
+
+    def _return_to_best(self) -> None:
+        if offered := self.take_offer():
+            self._load(offered)
+        if self._state.records:
+            self._load(self.best())
 
     def _load(self, draft: Draft) -> None:
-        draft.write(self._plan)
+        """It also clears the rounding errors that have built up."""
+        plan, trial = self._plan, self._state.trial
+        draft.write(plan)
         self._anneal(LOAD)
+        if plan.rules.order_keys:
+            order, keys = view(plan.order), np.arange(plan.rules.order_keys)
+            view(trial.key_rank)[:] = key_ranks(plan.rules, Draft.of(plan))
+            tasks = view(trial.key_tasks.items)
+            tasks[:] = order[np.argsort(view(plan.rules.order_key)[order], kind="stable")]
+            view(trial.key_tasks.first)[:] = np.searchsorted(view(plan.rules.order_key)[tasks], keys)
+            view(trial.key_tasks.stop)[:] = np.searchsorted(view(plan.rules.order_key)[tasks], keys, "right")
 
     def _batch(self, trials: int) -> Iterator[None]:
         state = self._state
@@ -104,9 +108,7 @@ class AnnealingSearch:
         first = Draft.of(self._plan)
         state.left_out_penalty = 1e30
         yield from self._batch(200)
-        steps = np.exp(
-            np.minimum(view(state.steepness), 20 * view(state.measured)) / np.maximum(1, view(state.measured))
-        )
+        steps = np.exp(view(state.steepness) / np.maximum(1, view(state.measured)))
         self._scale = float(steps[1])
         view(state.temperature)[:] = steps / 10
         view(state.motion)[:] = view(state.effort)[:] = 0.0
@@ -126,10 +128,15 @@ class AnnealingSearch:
             spent = (progress(clock) - began) / (1.0 - began) if began < 1.0 else 0.0
             if spent < 0.0:
                 return
-            through = max(done / longest, spent)
+            before, through = through, max(done / longest, spent)
+            if before < _LAST_STRETCH <= through:
+                self._return_to_best()
             # A short search cannot afford to melt its first plan.
             hottest = _HOTTEST * min(1.0, (done / through / tasks / _AMPLE) ** 0.7)
-            self._adapt(hottest * _COOLING**through, trials)
+            share = hottest * _COOLING**through
+            if through >= _LAST_STRETCH:
+                share *= _QUENCH ** (min(1.0, (through - _LAST_STRETCH) / (1.0 - _LAST_STRETCH)))
+            self._adapt(share, trials)
             trials = int(min(max(done / through / 400, 20), 2 * trials, _LARGEST_BATCH))
             batches += 1
             if batches % (8 + tasks // 50) == 0:
@@ -169,8 +176,14 @@ def _options(plan: Plan) -> NDArray[np.bool_]:
     """Those that can ever make sense for a plan."""
     network = plan.network
     usable = np.ones((2, KINDS), bool)
-    for kind in range(moves.DROP):
+    keyed = plan.rules.order_keys > 0
+    for kind in range(moves.KEY):
         what, where = divmod(kind, WHERE)
-        usable[:, kind] = (where < moves.ACROSS or network.flexible) and (what < moves.JOB or len(network.source) > 0)
+        usable[:, kind] = (
+            (where < moves.ACROSS or network.flexible)
+            and (what < moves.JOB or len(network.source) > 0)
+            and (not keyed or kind == moves.TASK or (what in (moves.TASK, moves.PAIR) and where == moves.ACROSS))
+        )
+    usable[:, moves.KEY : moves.DROP] = keyed
     usable[1, moves.DROP :] = [any(plan.rules.optional), False, False]
     return usable.reshape(-1)

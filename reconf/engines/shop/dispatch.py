@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from reconf.engines.shop.network import depends, larger, smaller
-from reconf.engines.shop.plan import Plan, assign, attach, clear, look_up, setup_time, untangle
+from reconf.engines.shop.plan import Plan, assign, attach, clear, look_up, setup_time, suits_ties, untangle
 from reconf.engines.shop.timing import time_one
 from reconf.native import Bundle, Floats, Ints, Routine, floats, ints, kernel, view
 from reconf.schedule.rules import AFTER, INF, SLACK
@@ -45,6 +45,7 @@ class Floor(Bundle):
     queue: Ints
     backlog: Floats
     awake: Ints
+    routed: Ints  # by task: the resource whose queue it has joined, or -1
     dropped: Ints
     placed: int = 0
 
@@ -68,6 +69,7 @@ class Dispatcher:
             queue=ints(resources),
             backlog=floats(resources),
             awake=ints(resources),
+            routed=ints(tasks),
             dropped=ints(tasks),
             first_pin=ints(resources),
             next_pin=ints(tasks),
@@ -167,7 +169,7 @@ def _simulate(floor: Floor) -> None:
     for resource in range(len(floor.queue)):
         floor.queue[resource], floor.backlog[resource], floor.awake[resource] = -1, 0.0, 0
     for task in range(tasks):
-        plan.timetable.resource[task], floor.dropped[task] = -1, 0
+        plan.timetable.resource[task], floor.routed[task], floor.dropped[task] = -1, -1, 0
         plan.waiting[task] = network.first_in[task + 1] - network.first_in[task]
         if plan.waiting[task] == 0:
             _announce(floor, task)
@@ -209,8 +211,9 @@ def _arrive(floor: Floor, task: int, now: float) -> None:
         resource = rules.capable.items[k]
         takes = look_up(rules.duration, task, -1, resource)
         price = larger(now, plan.timetable.finish[resource]) + floor.backlog[resource] + floor.thrift * takes
-        if price < lowest and fits_alone(plan, task, resource):
+        if price < lowest and suits_ties(rules, floor.routed, task, resource) and fits_alone(plan, task, resource):
             chosen, lowest, duration = resource, price, takes
+    floor.routed[task] = chosen
     if chosen < 0 or plan.network.pinned[task]:
         _place(floor, task, chosen)
         return

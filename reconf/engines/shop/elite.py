@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from reconf.engines.shop.method import Method
 from reconf.engines.shop.paths import empty_paths
 from reconf.engines.shop.plan import Draft, Plan
 from reconf.engines.shop.tabu import MEMORY, Tabu, search
@@ -41,7 +42,7 @@ class _Member:
         return float(np.abs(self.place - other.place)[shared].sum() + 2 * (~shared).sum())
 
 
-class EliteSearch:
+class EliteSearch(Method):
     def __init__(self, plan: Plan, clock: Clock, random: Random, *, native: bool) -> None:
         tasks = plan.rules.tasks
         self._plan, self._clock, self._random = plan, clock, random
@@ -64,23 +65,17 @@ class EliteSearch:
         )
         self._search = Routine.of(search, self._tabu, native=native)
         self._members: list[_Member] = []
-        self._offered: Draft | None = None
-        self._reported = 0
 
-    def offer(self, draft: Draft) -> None:
-        self._offered = draft
+    def records(self) -> int:
+        return self._tabu.records
 
-    def news(self) -> Draft | None:
-        """Its best plan, if that has changed since the last call."""
-        tabu = self._tabu
-        if tabu.records == self._reported:
-            return None
-        self._reported = tabu.records
-        return Draft(view(tabu.best_order).copy(), view(tabu.best_resource).copy())
+    def best(self) -> Draft:
+        return Draft(view(self._tabu.best_order).copy(), view(self._tabu.best_resource).copy())
 
-    def steps(self, first: Draft, last_end: float) -> Iterator[None]:
-        """Searches for ever, from a plan that ends at this time. It yields whenever the clock may have stopped."""
+    def steps(self, first: Draft) -> Iterator[None]:
+        """The plan must hold the times of some schedule, as a measure of how long one can be."""
         paths, clock, start_time = self._tabu.paths, self._clock, self._plan.rules.start_time
+        last_end = max(float(view(self._plan.timetable.wrapup_end).max()), self._plan.rules.now)
         room = 2 * (last_end - start_time) + self._plan.network.unit * len(first.order)
         paths.target, paths.forbidden = start_time + room, 2 * room
         patience = _PATIENCE * min(len(first.order), 1000)
@@ -93,8 +88,7 @@ class EliteSearch:
             size = self._affordable(began, runs)
         apart = _APART * _mean_distance(self._members)
         while True:
-            if self._offered is not None:
-                offered, self._offered = self._offered, None
+            if offered := self.take_offer():
                 self._members.append((yield from self._run(offered, 0)))
             self._members.append((yield from self._run(self._child(), patience)))
             self._cull(size, max(1.0, apart * (1.0 - progress(clock))))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from reconf.engines.shop.network import Network, depends
-from reconf.engines.shop.plan import Draft, Plan, detach, empty_plan, rebuild
+from reconf.engines.shop.plan import Draft, Plan, detach, empty_plan, rebuild, suits_ties
 from reconf.engines.shop.timing import find_finishes, time_one
 from reconf.native import Bundle, Floats, Routine, floats, kernel
 from reconf.schedule.costs import OBJECTIVE, Costs, score_timetable
@@ -34,12 +34,18 @@ class Judge:
         draft.write(self.plan)
         return tuple(self._hearing.score) if self._hear() else None
 
+    def tied(self, draft: Draft) -> Draft:
+        """A draft less the tasks that break a tie. It may still break the rules about time."""
+        draft.write(self.plan)
+        self._hear(1)
+        return Draft.of(self.plan)
+
     def solution(self) -> Solution:
         return Solution.of(self.plan.timetable)
 
 
 @kernel
-def hear(hearing: Hearing) -> bool:
+def hear(hearing: Hearing, untimed: int) -> bool:
     plan = hearing.plan
     rebuild(plan)
     dropped = 1
@@ -48,7 +54,7 @@ def hear(hearing: Hearing) -> bool:
         for place in range(len(plan.order)):
             task = plan.order[place]
             while plan.timetable.resource[task] >= 0:
-                culprit = _culprit(plan, task)
+                culprit = _culprit(plan, task, untimed)
                 if culprit < 0:
                     break
                 if plan.network.pinned[culprit]:
@@ -61,14 +67,20 @@ def hear(hearing: Hearing) -> bool:
 
 
 @kernel
-def _culprit(plan: Plan, task: int) -> int:
+def _culprit(plan: Plan, task: int, untimed: int) -> int:
     """Times a task, and gives the one to leave out if it breaks a rule, or else -1."""
     network, timetable = plan.network, plan.timetable
     for arc in range(network.first_in[task], network.first_in[task + 1]):
         if timetable.resource[network.source[arc]] < 0 and depends(network, arc):
             return task
+    mates = plan.rules.same_resource
+    for k in range(mates.first[task], mates.stop[task]):
+        if timetable.resource[mates.items[k]] != timetable.resource[task]:
+            return task
+    if not suits_ties(plan.rules, timetable.resource, task, timetable.resource[task]):
+        return task
     time_one(plan, task)
-    if plan.violation[task] == 0.0:
+    if untimed or plan.violation[task] == 0.0:
         return -1
     if network.pinned[task] and timetable.previous[task] >= 0 and not network.pinned[timetable.previous[task]]:
         return timetable.previous[task]

@@ -1,7 +1,8 @@
 """The changes that annealing tries. Each goes by the times of the plan as it was last kept."""
 
 from reconf.engines.shop.network import depends, larger
-from reconf.engines.shop.plan import look_up, setup_time
+from reconf.engines.shop.plan import Plan, look_up, setup_time
+from reconf.engines.shop.ties import keeps_ties, move_key
 from reconf.engines.shop.trial import LONGEST_CHANGE, Trial, relocate
 from reconf.native import Random, below, chance, kernel, uniform
 from reconf.schedule.rules import AFTER, INF
@@ -12,8 +13,9 @@ TASK, RUN, PAIR, JOB, JOB_PAIR = range(5)
 # Where to: a neighbouring place, any place on its resource, the same time on another resource, or any place on one.
 NEAR, FAR, ACROSS, ANYWHERE = range(4)
 WHERE = 4
-# A kind of move is what × WHERE + where, or one of these.
-DROP, ADD, REPLACE = range(5 * WHERE, 5 * WHERE + 3)
+# A kind of move is what × WHERE + where, or one of these: a key of `same_order` moves or trades places with another, or
+# a task is left out, placed again, or placed instead of another.
+KEY, KEY_PAIR, DROP, ADD, REPLACE = range(5 * WHERE, 5 * WHERE + 5)
 KINDS = REPLACE + 1
 
 _LONGEST_RUN = 24
@@ -22,10 +24,58 @@ _LONGEST_RUN = 24
 @kernel
 def make_move(trial: Trial, random: Random, kind: int, task: int) -> bool:
     """Tries a move of a placed task, or for ADD and REPLACE of one that is left out. False if it has none."""
-    if kind == DROP:
-        return _drop(trial, task)
-    if kind > DROP:
-        return _add(trial, random, task, kind == REPLACE)
+    if kind < KEY:
+        made = _rearrange(trial, random, kind, task)
+    elif kind < DROP:
+        made = _rerank(trial, random, task, kind == KEY_PAIR)
+    else:
+        made = _drop(trial, task) if kind == DROP else _add(trial, random, task, kind == REPLACE)
+    return made and (not trial.plan.network.tied or _bring_mates(trial))
+
+
+@kernel
+def _bring_mates(trial: Trial) -> bool:
+    """Lets the tasks that share a resource with a moved one follow it. False if any tie is broken even so."""
+    plan, resource, mates = trial.plan, trial.plan.timetable.resource, trial.plan.rules.same_resource
+    done = 0
+    while done < trial.changes:
+        task = trial.moved[done]
+        done += 1
+        for k in range(mates.first[task], mates.stop[task]):
+            mate = mates.items[k]
+            if resource[mate] == resource[task]:
+                continue
+            if resource[task] < 0:
+                follows = _drop(trial, mate)
+            elif resource[mate] >= 0:
+                time = (trial.start[mate] + trial.end[mate]) / 2.0
+                follows = relocate(trial, mate, resource[task], _behind(trial, resource[task], time, -1))
+            else:
+                follows = can_be_added(trial, mate) and relocate(trial, mate, resource[task], task)
+            if not follows:
+                return False
+    kept = True
+    for k in range(trial.changes):
+        task = trial.moved[k]
+        kept &= keeps_ties(trial, task) and (resource[task] < 0 or _has_predecessors(plan, task))
+    return kept
+
+
+@kernel
+def _rerank(trial: Trial, random: Random, task: int, trading: bool) -> bool:
+    """Moves a task's key past that of another task on its resource, or lets the two trade places."""
+    timetable, key = trial.plan.timetable, trial.plan.rules.order_key
+    resource, earlier = timetable.resource[task], chance(random, 0.5)
+    other = _walk(trial, resource, task, int((timetable.count[resource] + 1.0) ** uniform(random)), earlier)
+    if other < 0 or min(key[task], key[other]) < 0 or key[task] == key[other]:
+        return False
+    rank, other_rank = trial.key_rank[key[task]], trial.key_rank[key[other]]
+    past = 0.5 * uniform(random) * (-1.0 if earlier else 1.0)
+    return move_key(trial, key[task], other_rank + past) and (not trading or move_key(trial, key[other], rank))
+
+
+@kernel
+def _rearrange(trial: Trial, random: Random, kind: int, task: int) -> bool:
     timetable = trial.plan.timetable
     what, where = kind // WHERE, kind % WHERE
     home = timetable.resource[task]
@@ -273,12 +323,19 @@ def _drop(trial: Trial, task: int) -> bool:
 
 
 @kernel
-def can_be_added(trial: Trial, task: int) -> bool:
-    plan, network = trial.plan, trial.plan.network
-    possible = plan.timetable.resource[task] < 0 and plan.rules.capable.stop[task] > plan.rules.capable.first[task]
+def _has_predecessors(plan: Plan, task: int) -> bool:
+    network, placed = plan.network, True
     for arc in range(network.first_in[task], network.first_in[task + 1]):
-        possible &= plan.timetable.resource[network.source[arc]] >= 0 or not depends(network, arc)
-    return possible
+        placed &= plan.timetable.resource[network.source[arc]] >= 0 or not depends(network, arc)
+    return placed
+
+
+@kernel
+def can_be_added(trial: Trial, task: int) -> bool:
+    plan, capable = trial.plan, trial.plan.rules.capable
+    return (
+        plan.timetable.resource[task] < 0 and capable.stop[task] > capable.first[task] and _has_predecessors(plan, task)
+    )
 
 
 @kernel

@@ -24,6 +24,7 @@ class Network(Bundle):
     changeovers: bool
     timed_by_resource: bool  # whether a task's resource can matter to its links and limits by more than its duration
     interrupted: bool  # whether any time is closed or barred
+    tied: bool  # whether any tasks must share a resource, keep apart or keep one order
     limited: bool  # whether a start can be too late
     unit: float  # a typical duration
 
@@ -51,6 +52,7 @@ def network_of(rules: Rules) -> Network:
         timed_by_resource=bool((view(rules.link_kind) != AFTER).any())
         or any(map(_varies_by_resource, (rules.release, rules.lag, rules.latest_start, rules.deadline))),
         interrupted=rules.barred.given or bool((view(rules.closed.stop) > view(rules.closed.first)).any()),
+        tied=rules.order_keys + len(rules.same_resource.items) + len(rules.different_resource.items) > 0,
         limited=rules.latest_start.given or rules.deadline.given or rules.end_time < INF or bool(pinned.any()),
         unit=_typical_duration(rules),
     )

@@ -241,6 +241,18 @@ def untangle(plan: Plan) -> None:
 
 
 @kernel
+def suits_ties(rules: Rules, held: Ints, task: int, resource: int) -> bool:
+    """Whether no placed task that must share a task's resource is elsewhere, and none that must not is there."""
+    same, different = rules.same_resource, rules.different_resource
+    suits = True
+    for k in range(same.first[task], same.stop[task]):
+        suits &= held[same.items[k]] < 0 or held[same.items[k]] == resource
+    for k in range(different.first[task], different.stop[task]):
+        suits &= held[different.items[k]] != resource
+    return suits
+
+
+@kernel
 def clear(plan: Plan) -> None:
     """Empties the sequences. The tasks keep their resources."""
     timetable = plan.timetable

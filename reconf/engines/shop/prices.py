@@ -10,7 +10,8 @@ from reconf.engines.analysis import LinearForm, linear_form, span
 from reconf.engines.shop.network import Network
 from reconf.engines.shop.plan import Plan, look_up
 from reconf.native import ABSENT, Bundle, Floats, floats, ints, kernel, view
-from reconf.schedule.rules import STARTS_AFTER, Hook
+from reconf.schedule.rules import STARTS_AFTER, Hook, Rules
+from reconf.schedule.tabulation.layout import dense
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -80,7 +81,7 @@ def prices_of(model: Model, network: Network) -> Prices:
         finishes=bool(form.makespan or form.complete),
         makespan=form.makespan,
         **hooks,  # type: ignore[arg-type]
-        **{name: _by_resource(hook)[: rules.resources] for name, hook in per_resource.items()},  # type: ignore[arg-type]
+        **{name: dense(hook, 0, -1, np.arange(rules.resources)) for name, hook in per_resource.items()},  # type: ignore[arg-type]
     )
 
 
@@ -110,21 +111,22 @@ def _zero(tasks: int, resources: int) -> Hook:
     )
 
 
-def _by_resource(hook: Hook) -> NDArray[np.float64]:
-    return np.asarray(view(hook.values)[hook.by_task[0] + hook.by_other[0] + view(hook.by_resource)])
+def first_resources(rules: Rules) -> NDArray[np.int64]:
+    """By task: one that is capable of it, if any is."""
+    items = view(rules.capable.items)
+    return np.append(items, 0)[np.minimum(view(rules.capable.first), len(items))]
 
 
-def dues_and_weights(model: Model, prices: Prices) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def on_first_resource(rules: Rules, hook: Hook) -> NDArray[np.float64]:
+    return dense(hook, np.arange(rules.tasks), -1, first_resources(rules))
+
+
+def dues_and_weights(rules: Rules, prices: Prices) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """Roughly when each task starts to cost, and how much for each unit of time."""
-    capable = model.rules.capable
-    resource = np.append(view(capable.items), 0)[np.minimum(view(capable.first), len(capable.items))]
-
-    def values(hook: Hook) -> NDArray[np.float64]:
-        cells = view(hook.by_task)[: len(resource)] + hook.by_other[0] + view(hook.by_resource)[resource]
-        return np.asarray(view(hook.values)[cells])
-
-    weight, slope = values(prices.weight), values(prices.start) + values(prices.end)
-    return np.where(weight > 0, values(prices.due), model.rules.now), np.maximum(0.0, weight + slope)
+    start, end, weight, due = (
+        on_first_resource(rules, hook) for hook in (prices.start, prices.end, prices.weight, prices.due)
+    )
+    return np.where(weight > 0, due, rules.now), np.maximum(0.0, start + end + weight)
 
 
 @kernel

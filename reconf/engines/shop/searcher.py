@@ -1,78 +1,44 @@
-"""One worker's search of a shop: first schedules by dispatching, and then the method that suits the objective."""
+"""One worker's search of a shop: first schedules by dispatching, and then the method that suits the problem."""
 
 from __future__ import annotations
 
 from collections.abc import Generator, Iterator
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from reconf.engines.shop.cooling import AnnealingSearch
 from reconf.engines.shop.dispatch import Dispatcher
+from reconf.engines.shop.dynasearch import Dynasearch
 from reconf.engines.shop.elite import EliteSearch
+from reconf.engines.shop.flow import IteratedGreedy
 from reconf.engines.shop.judge import Judge
-from reconf.engines.shop.network import Network, network_of
 from reconf.engines.shop.plan import Draft, empty_plan
-from reconf.engines.shop.prices import Prices, dues_and_weights, prices_of
+from reconf.engines.shop.prices import dues_and_weights
+from reconf.engines.shop.strategy import Approach, Strategy
+from reconf.engines.shop.ties import in_one_order
 from reconf.native import Random, view
 from reconf.schedule.costs import LEFT_OUT
-from reconf.schedule.goal import Shape
 from reconf.search.clock import Clock, progress, running
 from reconf.search.ranking import is_better
 
 if TYPE_CHECKING:
-    from reconf.schedule.model import Model
+    from reconf.engines.shop.method import Method
     from reconf.schedule.timetable import Solution
     from reconf.search.searcher import Score
 
 _DISPATCHED_TASKS = 200_000  # in all first schedules together
-
-
-@dataclass(frozen=True)
-class Shop:
-    """What the workers share."""
-
-    model: Model
-    network: Network
-    prices: Prices
-
-    @classmethod
-    def of(cls, model: Model) -> Shop:
-        network = network_of(model.rules)
-        return cls(model, network, prices_of(model, network))
-
-    @property
-    def by_tabu(self) -> bool:
-        """Whether what matters most is the length of the longest path."""
-        goal = self.model.goal
-        return (
-            [part.shape for part in goal.ranks[0].parts] == [Shape.MAKESPAN]
-            and not (goal.rules or self.network.interrupted or any(self.model.problem.optional))
-            and len(self.network.source) > 0
-        )
-
-    @property
-    def by_annealing(self) -> bool:
-        """Whether annealing may be needed: alone, for further ranks, or to choose what to leave out."""
-        rules = self.model.rules
-        forbids = any(not hook.tabled or np.isinf(view(hook.values)).any() for hook in (rules.setup, rules.wrapup))
-        return not self.by_tabu or len(self.model.goal.ranks) > 1 or self.network.limited or forbids
-
-
-class Method(Protocol):
-    def offer(self, draft: Draft) -> None: ...
-    def news(self) -> Draft | None: ...
+_HANDOVER = 0.4  # how far through the time annealing takes over, if it has to
 
 
 class ShopSearcher:
-    def __init__(self, shop: Shop, random: Random) -> None:
+    def __init__(self, strategy: Strategy, random: Random) -> None:
         self.clock = Clock()
-        self.pace = 1e8 / (100 + shop.model.rules.tasks)
-        self._shop, self._random = shop, random
-        rules, timetable, self._costs, _ = shop.model.workspace()
-        self._plan = empty_plan(rules, shop.network, timetable)
-        self._judge = Judge(shop.model, shop.network)
+        self.pace = strategy.pace
+        self._strategy, self._random = strategy, random
+        rules, timetable, self._costs, _ = strategy.model.workspace()
+        self._plan = empty_plan(rules, strategy.network, timetable)
+        self._judge = Judge(strategy.model, strategy.network)
         self._method: Method | None = None
         self._best: tuple[Score, Solution] | None = None
         self._steps = self._search()
@@ -93,7 +59,7 @@ class ShopSearcher:
         if is_better(score, self.score()):
             self._best = score, solution
             if self._method:
-                self._method.offer(_draft_of(solution))
+                self._method.offered = self._draft_of(solution)
 
     def _take_news(self) -> None:
         if self._method and (draft := self._method.news()):
@@ -106,24 +72,28 @@ class ShopSearcher:
         return score
 
     def _search(self) -> Iterator[None]:
-        shop, clock, native = self._shop, self.clock, self._shop.model.native
+        strategy = self._strategy
         first = yield from self._first_draft()
-        if shop.by_tabu:
-            self._method = elite = EliteSearch(self._plan, clock, self._random, native=native)
-            for _ in elite.steps(first, float(view(self._plan.timetable.wrapup_end).max())):
-                yield
-                if shop.by_annealing and progress(clock) > 0.3 and self._is_annealing_due(first):
+        self._method = self._new_method(strategy.approach)
+        for _ in self._method.steps(first):
+            yield
+            if strategy.may_hand_over and progress(self.clock) > _HANDOVER:
+                self._take_news()
+                if len(strategy.model.goal.ranks) > 1 or not self._covers(first):
                     break
-            if self._best:
-                first = _draft_of(self._best[1])
-        self._method = annealing = AnnealingSearch(
-            self._plan, shop.prices, self._costs, clock, self._random, native=native
-        )
-        yield from annealing.steps(first)
+        self._method = self._new_method(Approach.ANNEALING)
+        yield from self._method.steps(self._draft_of(self._best[1]) if self._best else first)
 
-    def _is_annealing_due(self, first: Draft) -> bool:
-        self._take_news()
-        return len(self._shop.model.goal.ranks) > 1 or not self._covers(first)
+    def _new_method(self, approach: Approach) -> Method:
+        strategy, plan, clock, random = self._strategy, self._plan, self.clock, self._random
+        native = strategy.model.native
+        if approach is Approach.TABU:
+            return EliteSearch(plan, clock, random, native=native)
+        if approach is Approach.DYNASEARCH:
+            return Dynasearch(plan.rules, strategy.prices, clock, random, native=native)
+        if approach is Approach.ITERATED_GREEDY and strategy.flow_steps is not None:
+            return IteratedGreedy(plan.rules, strategy.flow_steps, clock, random, native=native)
+        return AnnealingSearch(plan, strategy.prices, self._costs, clock, random, native=native)
 
     def _covers(self, draft: Draft) -> bool:
         """Whether the best schedule places as many required tasks as a draft."""
@@ -131,21 +101,23 @@ class ShopSearcher:
         return self._best is not None and self._best[0][LEFT_OUT] <= left_out
 
     def _first_draft(self) -> Generator[None, None, Draft]:
-        model = self._shop.model
-        schedules = Dispatcher(self._plan, native=model.native).schedules(*dues_and_weights(model, self._shop.prices))
-        chosen, chosen_score = Draft.of(self._plan), None
+        """The best schedule so far, unless it leaves out tasks that a dispatched draft holds by breaking rules."""
+        plan, native = self._plan, self._strategy.model.native
+        schedules = Dispatcher(plan, native=native).schedules(*dues_and_weights(plan.rules, self._strategy.prices))
+        chosen, chosen_score = Draft.of(plan), None
         for count, _ in enumerate(schedules, 1):
             self.clock.evaluations += 1
-            draft = Draft.of(self._plan)
+            draft = in_one_order(plan.rules, Draft.of(plan))
             score = self._consider(draft)
             if count == 1 or (score is not None and is_better(score, chosen_score)):
-                chosen, chosen_score = draft, score
+                # Annealing mends times, but takes the ties of its first plan on trust.
+                chosen, chosen_score = self._judge.tied(draft) if plan.network.tied else draft, score
             yield
-            if count * model.rules.tasks >= _DISPATCHED_TASKS:
+            if count * plan.rules.tasks >= _DISPATCHED_TASKS:
                 break
-        return _draft_of(self._best[1]) if self._best and self._covers(chosen) else chosen
+        return self._draft_of(self._best[1]) if self._best and self._covers(chosen) else chosen
 
-
-def _draft_of(solution: Solution) -> Draft:
-    order = np.concatenate([solution.sequence, np.flatnonzero(solution.resource < 0)])
-    return Draft(order[np.argsort(solution.start[order], kind="stable")], solution.resource)
+    def _draft_of(self, solution: Solution) -> Draft:
+        order = np.concatenate([solution.sequence, np.flatnonzero(solution.resource < 0)])
+        draft = Draft(order[np.argsort(solution.start[order], kind="stable")], solution.resource)
+        return in_one_order(self._plan.rules, self._judge.tied(draft)) if self._plan.network.tied else draft

@@ -10,9 +10,9 @@ from reconf.engines.shop.prices import Prices, fixed_cost
 from reconf.engines.shop.timing import find_finishes, time_task
 from reconf.native import Bundle, Floats, Ints, floats, ints, kernel
 from reconf.schedule.costs import Costs
-from reconf.schedule.rules import INF
+from reconf.schedule.rules import INF, Lists
 
-LONGEST_CHANGE = 96  # relocations in one trial
+LONGEST_CHANGE = 256  # relocations in one trial
 
 
 class Trial(Bundle):
@@ -66,6 +66,13 @@ class Trial(Bundle):
     low: int = 0
     high: int = 0
 
+    # The keys of `same_order` come by rank. A trial may change two ranks.
+    key_tasks: Lists  # in an order that respects the links
+    key_rank: Floats
+    reranks: int = 0
+    reranked: Ints
+    old_rank: Floats
+
     # Tasks whose neighbours changed, tasks to time again, and the items whose costs may have changed.
     stamp: int = 1
     touched_at: Ints
@@ -77,7 +84,7 @@ class Trial(Bundle):
 
 
 def empty_trial(plan: Plan, prices: Prices, costs: Costs) -> Trial:
-    tasks, levels = plan.rules.tasks, costs.ranks + 1
+    tasks, keys, levels = plan.rules.tasks, plan.rules.order_keys, costs.ranks + 1
     items = tasks + plan.rules.resources + 1
     numbers = ("setup_start", "start", "end", "wrapup_end", "violation", "price", "fixed", "new_price", "new_fixed")
     return Trial(
@@ -88,6 +95,10 @@ def empty_trial(plan: Plan, prices: Prices, costs: Costs) -> Trial:
         more=floats(levels),
         cost=floats(levels * items),
         new_cost=floats(levels * items),
+        key_tasks=Lists(first=ints(keys), stop=ints(keys), items=ints(tasks if keys else 0)),
+        key_rank=floats(keys),
+        reranked=ints(2),
+        old_rank=floats(2),
         priced_on=ints(tasks, -1),
         stale_at=ints(items),
         affected=ints(items),
@@ -100,7 +111,7 @@ def empty_trial(plan: Plan, prices: Prices, costs: Costs) -> Trial:
 @kernel(inline=True)
 def begin(trial: Trial) -> None:
     trial.stamp += 1
-    trial.changes = trial.touches = trial.affects = trial.more_left_out = 0
+    trial.changes = trial.touches = trial.affects = trial.more_left_out = trial.reranks = 0
     trial.low, trial.high = len(trial.order), -1
 
 
@@ -306,6 +317,8 @@ def keep(trial: Trial) -> None:
 @kernel
 def undo(trial: Trial) -> None:
     plan, timetable = trial.plan, trial.plan.timetable
+    for k in range(trial.reranks):
+        trial.key_rank[trial.reranked[k]] = trial.old_rank[k]
     for k in range(trial.changes - 1, -1, -1):
         task = trial.moved[k]
         if timetable.resource[task] >= 0:
