@@ -38,9 +38,12 @@ class Solution(NamedTuple):
 
 
 def optimum(case, effort=10.0):
-    """The fewest required tasks left out, then the best of each rank. `effort` is deterministic time for each."""
+    """The fewest required tasks left out, then the best of each rank. `effort` is deterministic time for each.
+
+    If that runs out the answer is not `proven`, and may have no slots.
+    """
     model = OracleModel(case)
-    best, proven = None, True
+    best, proven = Solution(len(case.tasks), (), []), True
     for goal in (model.left_out, *model.ranks):
         model.cp.minimize(goal)
         solver, status = _solved(model, effort)
@@ -51,7 +54,7 @@ def optimum(case, effort=10.0):
             break
         best = _solution(model, solver)
         model.cp.add(goal <= solver.value(goal))
-    return best and best._replace(proven=proven)
+    return best._replace(proven=proven)
 
 
 def completed(case, slots):

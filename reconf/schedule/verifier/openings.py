@@ -196,9 +196,11 @@ class Openings:
             for before, verb, moment in self._predecessors(task):
                 most = get("max_lag", task, before, block.resource)
                 if most is not None and schedule.later(block.start, moment + most):
-                    yield f"but it must start within {line.show_length(most)} after {before} {verb} at {line.show(moment)}"
+                    since = f"{before} {verb} at {line.show(moment)}"
+                    yield f"but it must start within {line.show_length(most)} after {since}"
         if schedule.later(block.wrapup_end, line.end):
-            yield f"so it would be done at {line.show(block.wrapup_end)}, after the schedule ends at {line.show(line.end)}"
+            done = line.show(block.wrapup_end)
+            yield f"so it would finish at {done}, past the schedule's end at {line.show(line.end)}"
 
     def _too_late(self, opening: Opening, missed: str) -> Obstacle:
         start = self.schedule.timeline.show(opening.block.start)
