@@ -17,7 +17,7 @@ BAD = Literal(INVALID, None)
 def mismatch(node: Node, wanted: Type | Sequence[Type]) -> tuple[str, str]:
     """The message and the hint for a value of the wrong type."""
     kinds = [wanted] if isinstance(wanted, Type) else list(wanted)
-    message = f"This is {described(node.type)}, but {' or '.join(map(described, kinds))} is needed here."
+    message = f"this is {described(node.type)}, but {' or '.join(map(described, kinds))} is needed here"
     return message, _remedy(node, kinds[0])
 
 
@@ -53,7 +53,7 @@ class Application:
         if len(self.nodes) in counts:
             return True
         wanted = " or ".join(map(str, counts)) + (" value" if counts == (1,) else " values")
-        self.refuse(None, f"{self.name} takes {wanted} in brackets, but has {len(self.nodes)} here.")
+        self.refuse(None, f"{self.name} takes {wanted} in brackets, but has {len(self.nodes)} here")
         return False
 
     def take(self, index: int, wanted: Type | Sequence[Type]) -> Node:
@@ -65,7 +65,7 @@ class Application:
     def take_list(self, index: int) -> Node:
         """An argument as a list of anything."""
         node = self.nodes[index]
-        message = f"This is {described(node.type)}, but a list is needed here."
+        message = f"this is {described(node.type)}, but a list is needed here"
         return as_list(node) or self.refuse(index, message, "Go through its keys, as in rates[r] for r in resources.")
 
     def refuse(self, index: int | None, message: str, hint: str = "") -> Node:

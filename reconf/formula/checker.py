@@ -129,7 +129,7 @@ class _Checker:
             return body
         except _TooLarge as error:
             passed = error.args[0]
-            message = f"This formula has more than {_LIMITS[passed]:,} {_COUNTED[passed]}, counting its definitions."
+            message = f"this formula has more than {_LIMITS[passed]:,} {_COUNTED[passed]}, counting its definitions"
             hint = "Put long series of values or cases in data, and use a map or sum(…)."
             self.faults.append(Fault(message, source.place, hint, source.text))
             return BAD
@@ -202,10 +202,10 @@ class _Checker:
         if found := _CONSTANTS.get(folded) or scope.data.get(paper.ALIASES.get(folded, "")):
             return replace(found, origin=origin)
         if name in scope.absent:
-            return self._refuse(origin, f"{name} does not exist here.", scope.absent[name])
+            return self._refuse(origin, f"{name} does not exist here", scope.absent[name])
         if folded in scope.functions:
             return self._apply(scope.functions[folded], name, [], origin)
-        return self._refuse(origin, f"Nothing is called {name}.", self._meant(name, setting))
+        return self._refuse(origin, f"nothing is called {name}", self._meant(name, setting))
 
     def _meant(self, name: str, setting: _Setting) -> str:
         rows = {**self.variables, **setting.names}
@@ -232,7 +232,7 @@ class _Checker:
             if rewritten := paper.rewritten(syntax):
                 return self._typed(rewritten, setting)
             hint = f'Write {name}({"5" if folded == "loop" else "tasks"}, "x", a formula that uses x).'
-            return self._refuse(origin, f"{name} takes three values, and the second is a name in quotes.", hint)
+            return self._refuse(origin, f"{name} takes three values, and the second is a name in quotes", hint)
         nodes = [self._node(part, setting) for part in syntax.parts]
         rule = FUNCTIONS.get(folded) or self.scope.functions.get(paper.ALIASES.get(folded, folded))
         # A definition without parameters is a value, and leaves the function of the same name alone.
@@ -242,8 +242,8 @@ class _Checker:
             return self._apply(rule, name, nodes, origin)
         origin = replace(origin, end=origin.start + len(name))
         if folded in self.scope.absent:
-            return self._refuse(origin, f"{name} does not exist here.", self.scope.absent[folded])
-        return self._refuse(origin, f"There is no function {name}.", self._meant_function(name))
+            return self._refuse(origin, f"{name} does not exist here", self.scope.absent[folded])
+        return self._refuse(origin, f"there is no function {name}", self._meant_function(name))
 
     def _meant_function(self, name: str) -> str:
         entry = self.scope.data.get(name)
@@ -256,7 +256,7 @@ class _Checker:
         definition = self.scope.definitions[name]
         if name in setting.within:
             cycle = " → ".join([*setting.within[setting.within.index(name) :], name])
-            return self._refuse(origin, f"{name} is defined in terms of itself: {cycle}.", "Use a repetition instead.")
+            return self._refuse(origin, f"{name} is defined in terms of itself: {cycle}", "Use a repetition instead.")
         if not Application(name, nodes, origin, self.scope.epoch, self.faults).expect(len(definition.parameters)):
             return BAD
         names = dict(zip(definition.parameters, nodes, strict=True))

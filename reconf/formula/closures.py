@@ -178,7 +178,7 @@ class ClosureCompiler:
             hint = hint if isinstance(hint, str) else hint()
             values = ", ".join(f"{name} = {_located(frame[slot], source.place)}" for name, slot in bound)
             used = f", as used in {source.place.key}" if origin.source != source and source.place.key else ""
-            return EvaluationError(origin.fault(f"{message}{used}{f', where {values}' if values else ''}.", hint))
+            return EvaluationError(origin.fault(f"{message}{used}{f', where {values}' if values else ''}", hint))
 
         return error
 
@@ -242,7 +242,7 @@ class ClosureCompiler:
             items = listed()
             frame[_STEPS] += len(items or ())
             if frame[_STEPS] > MAX_STEPS:
-                message = f"This formula goes through more than {MAX_STEPS:,} items, which is the limit"
+                message = f"this formula goes through more than {MAX_STEPS:,} items, which is the limit"
                 raise error(message, "Narrow its loops with a filter such as if t.order = task.order.")
             return items
 

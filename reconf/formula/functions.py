@@ -81,7 +81,7 @@ def _after_midnight(call: Application) -> Node:
         if is_cell(node) and clock.on_that_day(clock.clock_table(call.epoch), 0, 0.0, 0.0) != 0:
             # A time of day in the data counts from the schedule's start, and a duration from midnight.
             hint = f'Write {node.origin.text} - at(start_time, "00:00") for the first, or 0h + {node.origin.text}.'
-            return call.refuse(0, "This could be a time of day, or a length of time since midnight.", hint)
+            return call.refuse(0, "this could be a time of day, or a length of time since midnight", hint)
         return call.take(0, NUMBER)
     if isinstance(node, Literal) and node.value is None:
         return Literal(NUMBER, None)
@@ -89,14 +89,14 @@ def _after_midnight(call: Application) -> Node:
         return number(seconds / call.epoch.unit_seconds)
     if not isinstance(node, Literal) and is_from_a_row(node):
         return wrap(NUMBER, "as_clock", node)
-    return call.refuse(0, "This is not a time of day.", 'Write one such as "06:00", or name a column that holds them.')
+    return call.refuse(0, "this is not a time of day", 'Write one such as "06:00", or name a column that holds them.')
 
 
 def _either(call: Application, function: str, condition: tuple[Node, ...], branches: list[Node]) -> Node:
     alike = unified(branches)
     if alike is None:
         first, second = (described(branch.type) for branch in branches)
-        return call.refuse(None, f"{call.name} gives {first} or {second} here.", "Both must be of one kind.")
+        return call.refuse(None, f"{call.name} gives {first} or {second} here", "Both must be of one kind.")
     if alike[0].type == NOTHING and all(node.type == BOOLEAN for node in condition):
         return nothing(call)
     # An absent list stays absent, so that a hook falls back on its default.
@@ -134,7 +134,7 @@ def _interval(call: Application) -> Node:
 
 def _aggregate(function: str, item: Type, call: Application) -> Node:
     if not call.nodes:
-        return call.refuse(None, f"{function} needs a list.", f"Write {function}(… for t in tasks).")
+        return call.refuse(None, f"{function} needs a list", f"Write {function}(… for t in tasks).")
     if len(call.nodes) > 1:
         if function in ("min", "max") and not any(isinstance(node.type, ListOf) for node in call.nodes):
             return call.result(NUMBER, function, *call.take_all(NUMBER))
@@ -148,7 +148,7 @@ def _on_any_list(function: str, result: Callable[[ListOf], Type], call: Applicat
     if not isinstance(items.type, ListOf):
         return BAD
     if function == "distinct" and not is_comparable(items.type):
-        return call.refuse(0, "Maps and matrices cannot be compared.", "Pick one entry of each.")
+        return call.refuse(0, "maps and matrices cannot be compared", "Pick one entry of each.")
     return call.result(result(items.type), function, items)
 
 

@@ -36,17 +36,17 @@ def literal(syntax: Syntax, origin: Origin, epoch: Epoch) -> Literal:
 def _clock(word: str, origin: Origin, epoch: Epoch) -> float:
     seconds = seconds_after_midnight(word)
     if seconds is None:
-        raise SpecError(origin.fault(f"{word} is not a time of day.", "Write a length of time as 90min or 36h."))
+        raise SpecError(origin.fault(f"{word} is not a time of day", "Write a length of time as 90min or 36h."))
     if epoch.timestamp is not None:
         hint = f'Write at(start_time, "{word}") for the first, or {seconds / 60:g}min for the second.'
-        raise SpecError(origin.fault(f"{word} could be a time of day or a length of time.", hint))
+        raise SpecError(origin.fault(f"{word} could be a time of day or a length of time", hint))
     return seconds / epoch.unit_seconds
 
 
 def _date(word: str, origin: Origin, epoch: Epoch) -> float:
     if epoch.timestamp is None:
         hint = "Make time.start a date. For a subtraction, put spaces around the minus signs."
-        raise SpecError(origin.fault(f"{word} is a date, but this spec counts time in plain numbers.", hint))
+        raise SpecError(origin.fault(f"{word} is a date, but this spec counts time in plain numbers", hint))
     seconds = seconds_after_midnight(word[11:] or "0:00")
     try:
         day = datetime.fromisoformat(word[:10])
@@ -54,4 +54,4 @@ def _date(word: str, origin: Origin, epoch: Epoch) -> float:
             return elapsed(epoch, day + timedelta(seconds=seconds))
     except (ValueError, OverflowError):
         pass
-    raise SpecError(origin.fault(f"There is no date {word}.", "Dates are written year-month-day."))
+    raise SpecError(origin.fault(f"there is no date {word}", "Dates are written year-month-day."))

@@ -36,7 +36,7 @@ def same(a: Value, b: Value) -> bool:
 
 def _checked(result: float, name: str) -> float:
     if result != result:
-        raise Refusal(f"This {name} has no answer, because of an inf among its values", "Filter those out with if.")
+        raise Refusal(f"this {name} has no answer, because of an inf among its values", "Filter those out with if.")
     return result
 
 
@@ -109,13 +109,13 @@ AGGREGATES: dict[str, Callable[[Iterable[Value]], Value]] = {
 def bounded(items: Iterable[Value]) -> list[Value]:
     listed = list(islice(items, MAX_ITEMS + 1))
     if len(listed) > MAX_ITEMS:
-        raise Refusal(f"This list has more than {MAX_ITEMS:,} items, which is the limit", "Narrow it with if.")
+        raise Refusal(f"this list has more than {MAX_ITEMS:,} items, which is the limit", "Narrow it with if.")
     return listed
 
 
 def joined_text(a: str, b: str) -> str:
     if len(a) + len(b) > MAX_TEXT:
-        raise Refusal(f"This text has more than {MAX_TEXT:,} characters, which is the limit", "")
+        raise Refusal(f"this text has more than {MAX_TEXT:,} characters, which is the limit", "")
     return a + b
 
 
@@ -123,7 +123,7 @@ def numbers_between(first: float, last: float) -> list[float]:
     length = range_length(first, last)
     if length > MAX_RANGE:
         message = (
-            f"The range from {show(first)} to {show(last)} has more than {MAX_RANGE:,} numbers, which is the limit"
+            f"the range from {show(first)} to {show(last)} has more than {MAX_RANGE:,} numbers, which is the limit"
         )
         raise Refusal(message, "Count in larger steps, and multiply.")
     return [first + step for step in range(int(length))]
@@ -169,7 +169,7 @@ def _position(position: float, length: int, owner: str, unit: str) -> int:
 
 
 def entry(items: list[Value], position: float) -> Value:
-    return items[_position(position, len(items), "The list", "item")]
+    return items[_position(position, len(items), "the list", "item")]
 
 
 def axis_names(matrix: Matrix, axis: int) -> dict[str, int]:
@@ -184,7 +184,7 @@ def _numbered(length: int) -> dict[str, int]:
 
 
 def _along(matrix: Matrix, axis: int, key: str | float) -> int:
-    owner, unit = f"The matrix {matrix.name}", "column" if axis else "row"
+    owner, unit = f"the matrix {matrix.name}", "column" if axis else "row"
     if not isinstance(key, str):
         return _position(key, matrix.cells.shape[axis], owner, unit)
     names = axis_names(matrix, axis)

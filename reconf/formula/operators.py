@@ -52,13 +52,8 @@ def _add(call: Application) -> Node:
 
 def _logic(function: str, call: Application) -> Node:
     if not call.nodes:
-        return call.refuse(None, f"{function} needs at least one condition.")
+        return call.refuse(None, f"{function} needs at least one condition")
     return reduce(lambda left, right: call.result(BOOLEAN, function, left, right), call.take_all(BOOLEAN))
-
-
-def _opening(kind: Type) -> str:
-    words = described(kind)
-    return words[0].upper() + words[1:]  # a table's name keeps its case
 
 
 def _incompatible(call: Application, verb: str) -> Node:
@@ -70,7 +65,7 @@ def _incompatible(call: Application, verb: str) -> Node:
         hint = "To look for an item in a list, write: item in list."
     elif {left, right} == {NUMBER, STRING}:
         hint = "Write numbers and dates without quotes, and give a column's type in metadata."
-    return call.refuse(None, f"{_opening(left)} cannot be {verb} {described(right)}.", hint)
+    return call.refuse(None, f"{described(left)} cannot be {verb} {described(right)}", hint)
 
 
 def is_comparable(kind: Type, lists: int = MAX_COMPARED_LISTS) -> bool:
@@ -120,14 +115,14 @@ def _inside(call: Application) -> Node:
     if one and many:
         return call.result(BOOLEAN, "in", one, many)
     hint = "To compare two lists, write all(x in b for x in a), or any(…)." if isinstance(item.type, ListOf) else ""
-    return call.refuse(None, f"{_opening(item.type)} cannot be in {described(among.type)}.", hint)
+    return call.refuse(None, f"{described(item.type)} cannot be in {described(among.type)}", hint)
 
 
 def written_list(call: Application) -> Node:
     items = unified(call.nodes)
     if items is None:
         kinds = " and ".join(dict.fromkeys(described(node.type) for node in call.nodes))
-        return call.refuse(None, f"This list mixes {kinds}.", "The items of a list are all of one kind.")
+        return call.refuse(None, f"this list mixes {kinds}", "The items of a list are all of one kind.")
     return call.result(ListOf(items[0].type if items else NOTHING), "list", *items)
 
 
@@ -138,7 +133,7 @@ def _shared_type(record: Record) -> Type | None:
 
 def _index(call: Application) -> Node:
     if len(call.nodes) < 2:
-        return call.refuse(None, f"{call.name} takes a list and a position.")
+        return call.refuse(None, f"{call.name} takes a list and a position")
     of = call.nodes[0]
     if of.type == MATRIX:
         return _cell(call)
@@ -158,12 +153,12 @@ def _index(call: Application) -> Node:
         assert isinstance(items.type, ListOf)
         return call.result(items.type.item, "index", items, call.take(1, NUMBER))
     hint = "Write a dot and the name of a field." if fields_of(of.type) else ""
-    return call.refuse(0, f"This is {described(of.type)}, which has no entries to pick with […].", hint)
+    return call.refuse(0, f"this is {described(of.type)}, which has no entries to pick with […]", hint)
 
 
 def _cell(call: Application) -> Node:
     if len(call.nodes) != 3:
-        return call.refuse(None, "A matrix takes a row and a column.", "Write matrix[row, column].")
+        return call.refuse(None, "a matrix takes a row and a column", "Write matrix[row, column].")
     of = call.nodes[0]
     keys = []
     for position in (1, 2):
@@ -185,12 +180,12 @@ def field(call: Application, name: str) -> Node:
         return nothing(call)
     if known:
         owner = of.type.table.name if isinstance(of.type, RowOf) else of.origin.text or str(of.type)
-        message, hint = f"{owner} has no field {name}.", suggestion(name, known)
+        message, hint = f"{owner} has no field {name}", suggestion(name, known)
     elif isinstance(of.type, ListOf):
-        message = f"This is {described(of.type)}, so it has no field {name}."
+        message = f"this is {described(of.type)}, so it has no field {name}"
         hint = f"Go through its items, as in x.{name} for x in {of.origin.text}."
     else:
-        message = f"{of.origin.text} is {described(of.type)}, so it has no field {name}."
+        message = f"{of.origin.text} is {described(of.type)}, so it has no field {name}"
         hint = "If it holds the id of a row, give the table's name as its type in metadata."
     source, end = call.origin.source, call.origin.end
     call.faults.append(Origin(source, max(0, end - len(name)), end).fault(message, hint))

@@ -38,7 +38,7 @@ def parse(source: Source) -> Syntax:
     from lark import UnexpectedInput
 
     if len(source.text) > MAX_LENGTH:
-        message = f"This formula has {len(source.text):,} characters, and the limit is {MAX_LENGTH:,}."
+        message = f"this formula has {len(source.text):,} characters, and the limit is {MAX_LENGTH:,}"
         raise SpecError(Fault(message, source.place, "Move long lists of values to data."))
     try:
         return _parsed(source.text)
@@ -165,22 +165,22 @@ def _explain(source: Source, error: Any) -> Fault:
     origin = Origin(source, start, start + len(word))
     before = text[:start].rstrip()
     if word in tuple("\"'“„‘"):
-        return origin.fault("This quotation mark is never closed.", "End the text with the same mark.")
+        return origin.fault("this quotation mark is never closed", "End the text with the same mark.")
     if word == "=" and not before:
-        return origin.fault("A formula does not begin with =.", "Leave it out.")
+        return origin.fault("a formula does not begin with =", "Leave it out.")
     if word in (")", "]") and before[-1:] not in tuple("([,+-*/^=<>."):
-        return origin.fault(f"This {word} does not fit here.", "Check that the brackets pair up.")
+        return origin.fault(f"this {word} does not fit here", "Check that the brackets pair up.")
     hint = _HINTS.get(word.lower(), "")
     if not hint and word[0].isalnum():
         missing = "An operator or a comma may be missing. A column such as Due Date is written due_date."
         hint = _AFTER_A_NUMBER if before[-1:].isdigit() or word[0].isdigit() else missing
-    return origin.fault(f"{word if word.isprintable() else ascii(word)} is not expected here.", hint)
+    return origin.fault(f"{word if word.isprintable() else ascii(word)} is not expected here", hint)
 
 
 def _unfinished(source: Source) -> Fault:
     text = source.text.rstrip()
     if not text:
-        return Fault("The formula is empty.", source.place, "Write a formula, or remove the key.")
+        return Fault("the formula is empty", source.place, "Write a formula, or remove the key.")
     opened: list[int] = []
     for token in _parser().lex(text):
         if token in ("(", "["):
@@ -188,7 +188,7 @@ def _unfinished(source: Source) -> Fault:
         elif token in (")", "]") and opened:
             opened.pop()
     if not opened:
-        return Origin(source, len(text) - 1, len(text)).fault("The formula stops too soon.", "Something must follow.")
+        return Origin(source, len(text) - 1, len(text)).fault("the formula stops too soon", "Something must follow.")
     bracket = text[opened[-1]]
     hint = f"Add the missing {')' if bracket == '(' else ']'}."
-    return Origin(source, opened[-1], opened[-1] + 1).fault(f"This {bracket} is never closed.", hint)
+    return Origin(source, opened[-1], opened[-1] + 1).fault(f"this {bracket} is never closed", hint)

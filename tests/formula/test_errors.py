@@ -74,6 +74,9 @@ def test_a_mistake_is_marked_and_explained(text, mark, words):
     assert marked(fault) == mark
     assert words in f"{fault.message} {fault.hint}"
     assert fault.place.key == "semantics.setup"
+    # A message carries on from its place, so it is no sentence of its own.
+    assert not fault.message.endswith(".")
+    assert not fault.message[0].isupper() or fault.message.split()[0] in text
 
 
 def test_all_mistakes_come_at_once_and_none_causes_another():
@@ -104,10 +107,10 @@ def test_definitions_that_nothing_uses_are_checked():
     scope = defining(good="x.any + task.any + next.any", cut="1 +", lost="x + taks", ping="pong(x)", pong="ping(x)")
     messages = [fault.message for fault in check_definitions(scope, ["task"])]
     assert messages == [
-        "The formula stops too soon.",
-        "Nothing is called taks.",
-        "ping is defined in terms of itself: ping → pong → ping.",
-        "pong is defined in terms of itself: pong → ping → pong.",
+        "the formula stops too soon",
+        "nothing is called taks",
+        "ping is defined in terms of itself: ping → pong → ping",
+        "pong is defined in terms of itself: pong → ping → pong",
     ]
 
 
