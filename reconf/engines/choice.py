@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from importlib import import_module
-from importlib.util import find_spec
 from typing import cast
 
 from reconf.engines.engine import Engine, Obstacle
@@ -29,19 +28,15 @@ class Choice:
 def choose(problem: Problem, goal: Goal) -> Choice:
     obstacles: dict[str, Obstacle] = {}
     for name in ENGINES:
-        if not find_spec(f"reconf.engines.{name}"):
-            continue
         engine = cast(Engine, import_module(f"reconf.engines.{name}"))
-        if not hasattr(engine, "obstacle"):
-            continue
         obstacle = engine.obstacle(problem, goal)
         if obstacle is None:
             if name == "routes" and len(problem.resources) == 1:
-                return Choice(name, engine, obstacles.get("tour"), "tour")
+                return Choice(name, engine, obstacles["tour"], "tour")
             return Choice(name, engine)
         obstacles[name] = obstacle
     nearest = _nearest(problem)
-    return Choice(GENERAL, None, obstacles.get(nearest), nearest)
+    return Choice(GENERAL, None, obstacles[nearest], nearest)
 
 
 def _nearest(problem: Problem) -> str:

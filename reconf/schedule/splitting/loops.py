@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from reconf.formula.analysis import free_variables, rebuilt
 from reconf.formula.nodes import Call, Field, Loop, Node, Read, Repeat, Variable
-from reconf.formula.types import ListOf, RowOf
+from reconf.formula.types import BOOLEAN, ListOf, RowOf
 from reconf.schedule.problem import Problem
 from reconf.schedule.splitting.algebra import (
     TRUE,
@@ -110,7 +110,20 @@ def normalized(problem: Problem, node: Node) -> Node:
             while (inner := _unwrapped(function, nest)) is not None:
                 nest = inner
             return replace(tidied(problem, nest).aggregate(function), type=node.type, origin=node.origin)
+        case Call(function="count" | "length", arguments=(Call(function="distinct", arguments=(Repeat() as items,)),)):
+            return _resources_among(problem, Nest.of(items)) or node
     return node
+
+
+def _resources_among(problem: Problem, nest: Nest) -> Node | None:
+    """How many resources there are among the items, if those are the resources of some tasks."""
+    (loop, *others), item = nest.loops, _row_named(nest.item)
+    if others or not is_table(loop.over, problem.spec.tasks) or not problem.spec.resources:
+        return None
+    if item != resource_of(problem, loop.variable):
+        return None
+    outer, *inner = by_resource(problem, nest, loop).clauses
+    return Nest((outer, Nest(tuple(inner), TRUE).aggregate("any")), TRUE).aggregate("count")
 
 
 def _unwrapped(function: str, nest: Nest) -> Nest | None:
@@ -120,6 +133,8 @@ def _unwrapped(function: str, nest: Nest) -> Nest | None:
                 return nest.where(condition).giving(then)
         case Call(function="min" | "max" as inner, arguments=(Repeat() as items,)) if inner == function:
             return Nest.of(items).inside(nest)
+    if function in ("any", "count") and nest.item.type == BOOLEAN and nest.item != TRUE:
+        return nest.where(nest.item).giving(TRUE)
     return None
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from reconf.errors import SpecError
 from reconf.formula import compile_closure, free_variables
 from reconf.formula.analysis import rebuilt
-from reconf.formula.nodes import Call, Data, Field, Formula, Literal, Node, Read, Repeat, Variable
+from reconf.formula.nodes import Call, Data, Field, Formula, Literal, Node, Read, Repeat, Variable, children
 from reconf.formula.types import BOOLEAN, NUMBER, RowOf
 from reconf.formula.values import Matrix, Value
 from reconf.schedule.problem import Problem
@@ -82,11 +82,15 @@ class Facts:
         return float(self.problem.spec.scope.data["start_time"].value)
 
     def span(self, node: Node) -> Span:
-        if node in self._static:
-            return self._static[node]
         if (values := self._possible(node)) is not None:
-            self._static[node] = span = _span_of(values, absent=self._may_miss(node))
-            return span
+            if node not in self._static:
+                self._static[node] = _span_of(values, absent=False)
+            steps = [self.span(step) for step in children(node)]
+            if any(step.never for step in steps):
+                return _NEVER
+            return (
+                self._static[node]._replace(absent=True) if any(step.absent for step in steps) else self._static[node]
+            )
         match node:
             case Variable():
                 return Span(absent=not isinstance(node.type, RowOf) or node.name in _MAY_BE_ABSENT)
@@ -138,10 +142,6 @@ class Facts:
         records = self._possible(node.of)
         return None if records is None else [record and record.get(node.name) for record in records]
 
-    def _may_miss(self, node: Node) -> bool:
-        steps = (node.of,) if isinstance(node, Field) else node.arguments if isinstance(node, Call) else ()
-        return any(self.span(step).absent for step in steps)
-
     def _of_read(self, node: Read) -> Span:
         arguments = [self.span(argument) for argument in node.arguments]
         if any(argument.never for argument in arguments):
@@ -168,7 +168,7 @@ class Facts:
 
     def _shortest(self) -> float:
         duration = self.problem.hooks.get("duration")
-        shortest = Facts(self.problem, _values=self._values).span(duration.body) if duration else _NEVER
+        shortest = replace(self, placed=None, used=None).span(duration.body) if duration else _NEVER
         return 0.0 if shortest.never else max(0.0, shortest.low)
 
     def _of_call(self, node: Call) -> Span:
@@ -246,7 +246,7 @@ class Facts:
 _AGGREGATES = frozenset({"sum", "product", "min", "max", "mean", "stdev", "count", "all", "any", "first", "length"})
 # These have a value exactly when all their arguments do.
 _STRICT = frozenset({"+", "-", "*", "/", "^", "negate", "not", "abs", "floor", "ceil", "round", "sqrt", "exp", "log"})
-_STRICT |= {"as_number", *OPPOSITE}
+_STRICT |= {"as_number", "string", *OPPOSITE}
 
 
 def is_strict(node: Node) -> bool:
