@@ -68,9 +68,18 @@ def _row_variables(spec: Spec) -> dict[str, RowOf]:
     return {name: kind for name, kind in types.items() if isinstance(kind, RowOf) and name not in spec.scope.data}
 
 
+def _as_read(value: Value) -> Value:
+    """Numbers without the spelling that they were typed in, which would hide how a cell was understood."""
+    if isinstance(value, list):
+        return [_as_read(item) for item in value]
+    if isinstance(value, dict):
+        return {key: _as_read(item) for key, item in value.items()}
+    return float(value) if isinstance(value, float) else value
+
+
 def evaluation_lines(evaluation: Evaluation) -> Lines:
     def shown(case: Case) -> str:
-        return f"error: {case.error.faults[0].message}" if case.error else show(case.value, _MOST_ITEMS)
+        return f"error: {case.error.faults[0].message}" if case.error else show(_as_read(case.value), _MOST_ITEMS)
 
     if not evaluation.variables:
         return [line(shown(case)) for case in evaluation.cases if not case.error]

@@ -160,6 +160,7 @@ def test_check_names_the_formula_that_keeps_a_problem_from_its_engine(tmp_path):
     ("formula", "rows"),
     [
         ("1h + 30min", [["90"]]),
+        ("t.due for t in tasks", [["[50,", "25,", "240]"]]),
         ("-task.minutes", [["task", "value"], ["A", "-30"], ["B", "-20"], ["C", "-10"]]),
         ("length(resource.inks) > 0", [["resource", "value"], ["P1", "true"], ["P2", "true"]]),
         ("t for t in tasks if t.minutes > 15", [["[A,", "B]"]]),
