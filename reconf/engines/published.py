@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from reconf.engines.starts import copying_genes, paying_genes
+from reconf.engines.starts import copying_genes, paying_manners
 from reconf.native import Random, Routine, kernel, view
 from reconf.schedule.builder.setup import Greedy
 from reconf.schedule.timetable import Solution
@@ -30,7 +30,7 @@ class GeneticSearcher:
     def __init__(self, model: Model, settings: GeneticSettings, random: Random) -> None:
         self._greedy = greedy = Greedy(model)
         genes = greedy.builder.genes
-        view(genes.manner)[:] = paying_genes(model.rules).manner
+        view(genes.manner)[:] = paying_manners(model.rules)
         decoder = Decoder(order=genes.order, score=greedy.builder.score, arrange=greedy.arrange, evaluate=greedy.build)
         self._population = new_population(decoder, settings, random)
         self._step = Routine.of(_step, self._population, native=model.native)

@@ -25,34 +25,45 @@ MOST_FIELDS = 4
 
 def dispatching_genes(model: Model, *, delays: bool) -> Iterator[Genes]:
     """The likeliest to be good come first."""
-    rules = model.rules
-    duration = at_first_resource(rules, rules.duration)
-    latest = np.minimum(
-        at_first_resource(rules, rules.latest_start) + duration, at_first_resource(rules, rules.deadline)
-    )
-    head, tail = _heads_and_tails(rules, duration)
-    priorities = [latest] if np.isfinite(latest).any() else []
-    priorities += [-tail, head, np.zeros(rules.tasks)]
+    rules, precedence = model.rules, _Precedence(model.rules)
+    duration = np.nan_to_num(at_first_resource(rules, rules.duration), posinf=0.0)
+    head = precedence.heads(np.maximum(rules.now, at_first_resource(rules, rules.release)), duration)
+    # Locked work goes first and optional work last, each with all that it must follow.
+    standing = precedence.latest_starts((view(rules.optional) - view(rules.locked)).astype(float), 0 * duration)
+
+    def in_order(priority: NDArray[np.float64]) -> Genes:
+        genes, keys = new_genes(rules), [priority]
+        if rules.max_lag.given or len(rules.all_or_none.items):
+            # These tasks may delay or drop each other, which costs least while a family stays together.
+            family, least = families(rules), np.full(rules.tasks, INF)
+            np.minimum.at(least, family, priority)
+            keys += [family, least[family]]
+        genes.order = np.lexsort([*keys, standing])
+        return genes
+
+    ends = np.minimum(at_first_resource(rules, rules.latest_start) + duration, at_first_resource(rules, rules.deadline))
+    if np.isfinite(ends).any():
+        yield in_order(precedence.latest_starts(ends, duration))
+    yield in_order(precedence.latest_starts(0 * duration, duration))
+    yield in_order(head)
+    yield in_order(0 * duration)
     fields = goal_fields(model)
-    priorities += [sign * np.where(np.isnan(field), sign * INF, field) for field in fields for sign in (1, -1)]
+    for field in fields:
+        for sign in (1, -1):
+            yield in_order(precedence.latest_starts(np.nan_to_num(sign * field, nan=INF), 0 * duration))
     if rules.dimensions:
-        priorities.append(-at_first_resource(rules, rules.load, 0))
-    for priority in priorities:
-        yield _in_order(rules, priority)
+        yield in_order(-at_first_resource(rules, rules.load, 0))
     if any(model.problem.optional):
-        yield paying_genes(rules)
+        yield in_order(head).replace(manner=paying_manners(rules))
     for field in fields if delays else ():
-        genes = _in_order(rules, np.nan_to_num(field, nan=INF))
-        genes.not_before = np.nan_to_num(field - duration, nan=-INF, neginf=-INF, posinf=-INF)
-        yield genes
+        not_before = np.nan_to_num(field - duration, nan=-INF, neginf=-INF, posinf=-INF)
+        yield in_order(np.nan_to_num(field, nan=INF)).replace(not_before=not_before)
 
 
-def paying_genes(rules: Rules) -> Genes:
+def paying_manners(rules: Rules) -> NDArray[np.int64]:
     """Optional tasks on which no other depends are placed only where that pays."""
-    genes = _in_order(rules, np.zeros(rules.tasks))
     alone = (sizes(rules.links_out) == 0) & (sizes(rules.all_or_none) == 0)
-    genes.manner = IF_IT_PAYS * (view(rules.optional) * alone)
-    return genes
+    return np.asarray(IF_IT_PAYS * view(rules.optional) * alone)
 
 
 def copying_genes(
@@ -101,7 +112,7 @@ def at_first_resource(rules: Rules, hook: Hook, other: int = -1) -> NDArray[np.f
         + hook.by_other[other + 1]
         + view(hook.by_resource)[view(rules.capable.items)[first]]
     )
-    return np.nan_to_num(view(hook.values)[cells], posinf=INF, neginf=-INF)
+    return np.asarray(np.nan_to_num(view(hook.values)[cells], posinf=INF, neginf=-INF))
 
 
 def sizes(lists: Lists) -> NDArray[np.int64]:
@@ -129,17 +140,6 @@ def families(rules: Rules) -> NDArray[np.int64]:
     return np.array([find(task) for task in range(rules.tasks)], np.int64)
 
 
-def _in_order(rules: Rules, priority: NDArray[np.float64]) -> Genes:
-    """Required work first. Where tasks may delay or drop each other, a family stays together."""
-    genes, keys = new_genes(rules), [priority]
-    if rules.max_lag.given or len(rules.all_or_none.items):
-        family, least = families(rules), np.full(rules.tasks, INF)
-        np.minimum.at(least, family, priority)
-        keys += [family, least[family]]
-    genes.order = np.lexsort([*keys, view(rules.optional)])
-    return genes
-
-
 def _capable(rules: Rules, resource: NDArray[np.int64]) -> NDArray[np.bool_]:
     """By binary search in all the tasks' lists at once."""
     items, low, stop = np.append(view(rules.capable.items), -2), view(rules.capable.first), view(rules.capable.stop)
@@ -151,18 +151,31 @@ def _capable(rules: Rules, resource: NDArray[np.int64]) -> NDArray[np.bool_]:
     return np.asarray((low < stop) & (items[low] == resource))
 
 
-def _heads_and_tails(rules: Rules, duration: NDArray[np.float64]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """The least time before each task can start, and from its start until all that follow it have ended."""
-    head, length = np.maximum(rules.now, at_first_resource(rules, rules.release)).tolist(), duration.tolist()
-    tail, waiting, out = length.copy(), sizes(rules.links_in).tolist(), rules.links_out
-    followers = view(rules.link_task)[view(out.items)].tolist()
-    order = [task for task, count in enumerate(waiting) if not count]
-    for task in order:
-        for follower in followers[out.first[task] : out.stop[task]]:
-            head[follower] = max(head[follower], head[task] + length[task])
-            waiting[follower] -= 1
-            if not waiting[follower]:
-                order.append(follower)
-    for task in reversed(order):
-        tail[task] += max((tail[follower] for follower in followers[out.first[task] : out.stop[task]]), default=0.0)
-    return np.array(head), np.array(tail)
+class _Precedence:
+    """The links as (before, task), each after all those that lead to it."""
+
+    def __init__(self, rules: Rules) -> None:
+        waiting, out = sizes(rules.links_in).tolist(), rules.links_out
+        followers = view(rules.link_task)[view(out.items)].tolist()
+        ready = [task for task, count in enumerate(waiting) if not count]
+        self._links = []
+        for task in ready:
+            for follower in followers[out.first[task] : out.stop[task]]:
+                self._links.append((task, follower))
+                waiting[follower] -= 1
+                if not waiting[follower]:
+                    ready.append(follower)
+
+    def heads(self, release: NDArray[np.float64], duration: NDArray[np.float64]) -> NDArray[np.float64]:
+        """The earliest that each task could start."""
+        head, length = release.tolist(), duration.tolist()
+        for before, task in self._links:
+            head[task] = max(head[task], head[before] + length[before])
+        return np.array(head)
+
+    def latest_starts(self, ends: NDArray[np.float64], duration: NDArray[np.float64]) -> NDArray[np.float64]:
+        """The latest that each task could start, if it and all that follow it are to end by their times."""
+        latest, length = (ends - duration).tolist(), duration.tolist()
+        for before, task in reversed(self._links):
+            latest[before] = min(latest[before], latest[task] - length[before])
+        return np.array(latest)

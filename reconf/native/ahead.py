@@ -47,11 +47,12 @@ class _Workshop:
         self._closed = False
 
     def compile(self, job: Job) -> None:
-        if self._closed or is_compiled(*job):
+        # A frozen program's executable is no Python.
+        if self._closed or is_compiled(*job) or not sys.executable or getattr(sys, "frozen", False):
             return
         names = [name for part in job for name in (part.__module__, part.__qualname__)]
         command = [sys.executable, "-P", "-m", __name__, *names]
-        environment = {**os.environ, "PYTHONPATH": os.pathsep.join(path for path in sys.path if path)}
+        environment = {**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
         try:
             process = subprocess.Popen(
                 command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, env=environment

@@ -98,12 +98,12 @@ class Model:
 
     def placements(self, solution: Solution) -> list[Placement]:
         problem, grouped = self.problem, self.problem.multitasking == "grouped"
-        tasks, resources = problem.tasks, problem.resources or [None]
+        tasks, resources = problem.tasks, problem.resources
         resource, start = solution.resource.tolist(), solution.start.tolist()
         return [
             Placement(
                 tasks[task],
-                resources[resource[task]],
+                resources[resource[task]] if resources else None,
                 start[task],
                 group=int(solution.leader[task]) if grouped else None,
                 reload=bool(solution.reloaded[task]),

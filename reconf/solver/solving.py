@@ -79,7 +79,7 @@ def solve(
     standing.seconds = time.perf_counter() - began
     log.note(standing)
 
-    verdict = verify(problem, model.placements(standing.solution))
+    verdict = verify(problem, model.placements(standing.solution), tolerance=_tolerance(problem))
     sign = -1.0 if problem.maximize else 1.0
     optimal = verdict.complete and _reaches(least, (0.0, 0.0, 0.0, *(sign * rank for rank in verdict.ranks)))
     run = Run(
@@ -119,6 +119,12 @@ def _prepare(
             # Stopped while compiling: the first schedule can be had without machine code.
             return Model(problem, False), method
     return model, method
+
+
+def _tolerance(problem: Problem) -> float:
+    """Work that has started keeps the times of an earlier plan, whose dates may be rounded to the second."""
+    timeline = problem.spec.timeline
+    return 1 / timeline.unit_seconds if timeline.dated and any(lock.started for lock in problem.locks.values()) else 0.0
 
 
 def _cores() -> int:

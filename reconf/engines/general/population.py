@@ -83,7 +83,7 @@ def _cross(improver: Improver, first: int, second: int) -> None:
 def _start_afresh(improver: Improver) -> None:
     genes = improver.builder.genes
     shuffle(improver.random, genes.order, len(genes.order))
-    early = improver.builder.rules.best_time.given and chance(improver.random, 0.5)
+    early = improver.repertoire.may_hasten and chance(improver.random, 0.5)
     for task in range(len(genes.order)):
         genes.manner[task], genes.not_before[task] = 0, improver.builder.rules.now if early else -INF
     _unpin(improver)

@@ -52,12 +52,15 @@ def repertoire_of(model: Model) -> Repertoire:
         ),
         anchors=_anchors(model),
         may_skip=may_skip,
+        may_hasten=rules.best_time.given and weights[kinds.DELAY] > 0,
     )
 
 
 def _delays(model: Model) -> int:
     """Often where waiting can pay, and now and then where the earliest start can stand in another task's way."""
     rules = model.rules
+    if rules.best_time.given and model.problem.spec.objective is None and not model.goal.rules:
+        return 0  # best times are all that the user asked for, so the default objective must not override them
     if rules.best_time.given or rewards_delay(model.problem, model.goal):
         return 40
     hooks = (rules.duration, rules.setup, rules.wrapup, rules.release, rules.latest_start, rules.deadline, rules.barred)

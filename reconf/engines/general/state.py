@@ -33,6 +33,7 @@ class Repertoire(Bundle):
     families: Lists  # by task: the tasks that links, ties and keys connect it with
     anchors: Floats  # by task × anchor: times that the goal seems to care about, or NaN
     may_skip: Ints  # by task
+    may_hasten: bool  # whether a task may start before its best time
 
 
 class Improver(Bundle):

@@ -61,8 +61,8 @@ def _try_resource(builder: Builder, task: int, resource: int, alone: bool) -> bo
         return False
     find_window(builder, task, resource)
     best_time = builder.genes.not_before[task]
-    if rules.best_time.given and (best_time == -INF or builder.traits.keeps_best_time):
-        best_time = max(best_time, hook_value(rules.best_time, task, -1, resource))
+    if best_time == -INF and rules.best_time.given:
+        best_time = hook_value(rules.best_time, task, -1, resource)
     aim, forward, joining = max(window.earliest, best_time), True, rules.multitasking == GROUPED
     manner, exact = builder.genes.manner[task], False
     while True:
@@ -80,7 +80,7 @@ def _try_resource(builder: Builder, task: int, resource: int, alone: bool) -> bo
         if found:
             # A start that the search asks for is a floor, and only where that fails a ceiling.
             exact = exact or best_time <= window.earliest or spot.start <= aim + SLACK
-            exact = exact or builder.genes.not_before[task] == best_time
+            exact = exact or builder.genes.not_before[task] > -INF
             if alone and forward and exact:
                 return True
             _offer(builder, task, best_time)

@@ -19,7 +19,7 @@ def find_gap(builder: Builder, task: int, aim: float, forward: bool) -> bool:
     previous, following = timetable.last[spot.resource], -1
     followed = shop_floor(builder) and window.followed
     reach = builder.traits.reach
-    if not builder.traits.gaps or (builder.genes.manner[task] & AT_END and not followed):
+    if not followed and (builder.genes.manner[task] & AT_END or _is_packed(builder, spot.resource)):
         reach = 0
     # Back to the first gap that could serve or, looking backward, the last.
     while previous >= 0 and reach > 0:
@@ -45,6 +45,14 @@ def find_gap(builder: Builder, task: int, aim: float, forward: bool) -> bool:
             if sequence_order(builder, previous, task) < 0:
                 return False
             previous, following, reach = timetable.previous[previous], previous, reach - 1
+
+
+@kernel(inline=True)
+def _is_packed(builder: Builder, resource: int) -> bool:
+    """Whether the resource has no gap. Next to locked work even that leaves something to try."""
+    timetable = builder.timetable
+    idle = timetable.finish[resource] - timetable.start_time - timetable.busy[resource] - timetable.prep[resource]
+    return idle <= SLACK and not len(builder.fixed)
 
 
 @kernel(inline=True)

@@ -15,7 +15,7 @@ from reconf.schedule.builder.lanes import new_lanes
 from reconf.schedule.builder.ordering import arrange
 from reconf.schedule.builder.state import UNDO_SIZE, Builder, Genes, Spot, Traits, Window
 from reconf.schedule.costs import OBJECTIVE
-from reconf.schedule.rules import INF, ONE_AT_A_TIME, STARTS_AFTER, TASK, UNGROUPED, Lists, Rules, hook_value
+from reconf.schedule.rules import INF, ONE_AT_A_TIME, TASK, UNGROUPED, Lists, Rules, hook_value
 
 if TYPE_CHECKING:
     from collections.abc import Iterable
@@ -151,9 +151,7 @@ def _traits(model: Model) -> Traits:
     )
     lanes = needs.count > 0 or (rules.multitasking == UNGROUPED and rules.dimensions > 0)
     obstacles = lanes or len(rules.closed.start) > 0 or rules.barred.given or bool(problem.locks) or rules.max_lag.given
-    waits = rules.release.given or rules.best_time.given or bool((view(rules.link_kind) <= STARTS_AFTER).any())
     return Traits(
-        gaps=shop_floor or obstacles or waits or rules.multitasking != ONE_AT_A_TIME,
         reach=max(50, int(MOST_GAP_VISITS / options)),
         neighbours=rules.setup.given or rules.wrapup.given or trips,
         obstacles=obstacles,
@@ -163,7 +161,6 @@ def _traits(model: Model) -> Traits:
         lists_rows=bool(_reads([*model.goal_formulas, *live]) & {"row_tasks", "row_busy"}),
         trips=trips,
         volatile=volatile,
-        keeps_best_time=problem.spec.objective is None,
         own_delta="delta" in problem.hooks,
         task_costs=guides(guidance.task_cost),
         resource_costs=guides(guidance.resource_cost),

@@ -65,7 +65,6 @@ class Spot(Bundle):
 class Traits(Bundle):
     """What a problem has, so that it pays for nothing else."""
 
-    gaps: bool  # whether a resource can be left idle between tasks
     reach: int  # how many of a resource's last tasks a gap is looked for among
     neighbours: bool  # setups, wrapups or reloads
     obstacles: bool  # anything but its neighbours that a task must keep clear of
@@ -75,7 +74,6 @@ class Traits(Bundle):
     lists_rows: bool  # whether a formula reads the tasks of a named row
     trips: bool  # whether load depends on the sequence
     volatile: bool  # whether a hook reads something that later placements can change
-    keeps_best_time: bool  # with no objective of the user's, the search may delay a task but not bring it forward
     own_delta: bool
     # Whether the goal has these parts, and they are cheap enough to guide each choice.
     task_costs: bool
