@@ -26,3 +26,5 @@ semantics:
 display:
   label: task.customer + " " + task.product
   colour: task.ink
+
+solver: {time: 3} # seconds
