@@ -26,7 +26,7 @@ from reconf.search.clock import Clock, progress, running
 BEGIN, SEARCH, ADOPT = range(3)  # orders
 WARMING, PACKING, COOLING, POLISHING = range(4)
 
-HOT, COLD = 0.5, 0.02  # temperatures, in scales
+HOT, COLD = 12.0, 0.04  # temperatures, in scales
 AMPLE = 2000.0  # trials for each stop. A round with fewer starts cooler
 FIRST_LEAD, LAST_LEAD = 2.0, 50.0
 WARM, PACKED, POLISH = 0.02, 0.5, 0.92  # shares of a round
@@ -60,6 +60,8 @@ class Annealing(Bundle):
     saving: bool = False  # whether packing is to save a vehicle
     temperature: float = 0.0
     hot: float = HOT
+    worth: float = WORTH_SAVING
+    lead: float = FIRST_LEAD
     cold: float = COLD
 
 
@@ -113,6 +115,8 @@ def _build(annealing: Annealing) -> None:
     for k in range(annealing.swept, last):
         stop = network.sweep[k]
         if plan.vehicle[stop] < 0:
+            # Optional stops go in too, since dropping those that do not pay is easier than finding those that do.
+            annealing.recreation.bold = 1
             include(plan.pool, stop)
             insert(annealing.recreation, stop)
     annealing.swept = last
@@ -121,8 +125,7 @@ def _build(annealing: Annealing) -> None:
     _commit(annealing)
     if last == network.stops:
         annealing.inserter.hasty = False
-        if not record(annealing.history):
-            _resume(annealing, annealing.history.best)
+        record(annealing.history)
 
 
 @kernel
@@ -136,7 +139,7 @@ def _trial(annealing: Annealing) -> None:
     # A small problem can afford to stray far from greed, and may need to.
     inserter.shortlist.blink = 0.3 if chance(random, min(0.3, 3.0 / annealing.network.stops)) else BLINK
     inserter.lenient = (history.total[SHORTFALL] > MET and annealing.progress < 0.25) or chance(random, 0.5)
-    recreate(annealing.recreation)
+    recreate(annealing.recreation, 0.5 if annealing.ruin.dissolved else 0.03)
     appraise(history)
     # A trial that uses another vehicle or leaves out another stop says little of what routes cost.
     observe(annealing.scales, 1.0 if used == plan.used.size and not _serves_others(annealing) else 0.05)
@@ -239,7 +242,7 @@ def _steer(annealing: Annealing) -> None:
     hot = max(annealing.cold, annealing.hot * min(1.0, math.sqrt(expected / (AMPLE * network.stops))))
     annealing.temperature = between(hot, annealing.cold, share)
     if annealing.trials < 256 or annealing.trials % (16 * (4 + network.stops // 64)) == 0:
-        weigh(annealing.scales, STRICT if stage == POLISHING else between(FIRST_LEAD, LAST_LEAD, share))
+        weigh(annealing.scales, STRICT if stage == POLISHING else between(annealing.lead, LAST_LEAD, share))
 
 
 @kernel
@@ -271,7 +274,7 @@ def _give_up_vehicle(annealing: Annealing) -> bool:
     for k in range(plan.used.size):
         vehicle = plan.used.items[k]
         shorter = chosen < 0 or plan.count[vehicle] < plan.count[chosen]
-        if shorter and annealing.ledger.fixed[vehicle] >= WORTH_SAVING and _can_be_emptied(annealing, vehicle):
+        if shorter and annealing.ledger.fixed[vehicle] >= annealing.worth and _can_be_emptied(annealing, vehicle):
             chosen = vehicle
     if chosen < 0 or plan.used.size < 2:
         return False

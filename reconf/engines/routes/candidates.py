@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from reconf.engines.routes.estimates import service_cost
-from reconf.engines.routes.network import can_serve
+from reconf.engines.routes.network import can_serve, setup_time
 from reconf.engines.routes.plan import settle
 from reconf.engines.routes.positions import Screen, screen_stop
 from reconf.engines.routes.subset import Subset, clear, holds, include
@@ -11,7 +11,7 @@ from reconf.native import ABSENT, Bundle, Routine, below, kernel
 from reconf.schedule.rules import INF, SLACK
 
 NEAR = 20  # the routes of this many neighbours are always screened,
-FEW = 12  # and so are all routes if there are no more than these,
+FEW = 6  # and so are all routes if there are no more than these,
 OTHERS = 128  # or else this many more if the stop fits none of them
 KINDS = 24  # the most empty vehicles screened, unless the stop fits nowhere else
 LONG = 100  # a longer route is screened only beside the neighbours, unless the stop fits nowhere else
@@ -21,6 +21,10 @@ class Scout(Bundle):
     screen: Screen
     stop: int = 0
     mate: int = -1  # the second stop of a pair
+    rim: int = -1  # the furthest of its neighbours that are marked as near, if any are
+    near: int = NEAR
+    few: int = FEW
+    long: int = LONG
     fleet_limit: int  # the most vehicles in use
     seen: Subset  # vehicles
     chain: Subset  # stops, while following links
@@ -33,28 +37,29 @@ def scout_fleet(scout: Scout) -> None:
     network, plan, shortlist = screen.network, screen.plan, screen.shortlist
     capable = network.capable
     clear(scout.seen)
-    if capable.stop[stop] - capable.first[stop] <= 1:
-        if capable.stop[stop] > capable.first[stop]:
-            include(scout.seen, capable.items[capable.first[stop]])
+    for k in range(stop * network.width, stop * network.width + min(scout.near, network.width)):
+        scout.rim = network.neighbours[k]
+        screen.near[scout.rim] = stop
+        if plan.vehicle[scout.rim] >= 0:
+            include(scout.seen, plan.vehicle[scout.rim])
+    if capable.stop[stop] - capable.first[stop] == 1:
+        include(scout.seen, capable.items[capable.first[stop]])
     else:
-        for k in range(stop * network.width, stop * network.width + min(NEAR, network.width)):
-            if plan.vehicle[network.neighbours[k]] >= 0:
-                include(scout.seen, plan.vehicle[network.neighbours[k]])
         for k in range(min(FEW, plan.touched.size)):
             if plan.count[plan.touched.items[k]]:
                 include(scout.seen, plan.touched.items[k])
     for k in range(scout.seen.size):
-        scout_vehicle(scout, scout.seen.items[k], plan.count[scout.seen.items[k]] <= LONG)
+        scout_vehicle(scout, scout.seen.items[k], plan.count[scout.seen.items[k]] <= scout.long)
     if shortlist.size == 0 and shortlist.bar == INF:
         for k in range(scout.seen.size):
-            if plan.count[scout.seen.items[k]] > LONG:
+            if plan.count[scout.seen.items[k]] > scout.long:
                 scout_vehicle(scout, scout.seen.items[k], True)
-    if plan.used.size and (plan.used.size <= FEW or (shortlist.size == 0 and shortlist.bar == INF)):
+    if plan.used.size and (plan.used.size <= scout.few or (shortlist.size == 0 and shortlist.bar == INF)):
         offset = below(shortlist.random, plan.used.size)
         for k in range(offset, offset + min(OTHERS, plan.used.size)):
             vehicle = plan.used.items[k if k < plan.used.size else k - plan.used.size]
             if not holds(scout.seen, vehicle):
-                scout_vehicle(scout, vehicle, plan.count[vehicle] <= LONG or shortlist.size == 0)
+                scout_vehicle(scout, vehicle, plan.count[vehicle] <= scout.long or shortlist.size == 0)
     if plan.used.size < scout.fleet_limit:
         _scout_idle(scout)
 
@@ -115,6 +120,8 @@ def _screen(scout: Scout, vehicle: int, throughout: bool) -> None:
         if plan.vehicle[network.apart.items[k]] == vehicle:
             return
     depot = network.stops + vehicle
+    marked = scout.rim >= 0 and plan.count[vehicle] > 2 and can_serve(network, scout.rim, vehicle)
+    screen.radius = setup_time(network, scout.rim, stop, vehicle, 0) if marked else 0.0
     if scout.mate >= 0:
         scout.screen_pair(stop, scout.mate)
     elif network.related:

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from reconf.engines.neighbours import Ruler, nearest
 from reconf.engines.routes.network import (
     FREE,
     LOCKED,
@@ -15,14 +14,12 @@ from reconf.engines.routes.network import (
     PINNED,
     REQUIRED,
     STARTED,
-    Gauge,
     Network,
     open_network,
-    separation,
 )
 from reconf.engines.routes.search import Visits
 from reconf.formula import free_variables
-from reconf.native import Routine, view
+from reconf.native import view
 from reconf.schedule.rules import INF, PROMISED, Hook, Lists, Rules, Spans
 
 if TYPE_CHECKING:
@@ -78,15 +75,8 @@ def network_of(model: Model) -> Network:
     )
 
 
-def with_neighbours(network: Network, distance: Hook, native: bool) -> Network:
-    ruler = Ruler(Routine.of(separation, Gauge(network=network, hook=distance), native=native), native)
-    items, _, sweep = nearest(ruler, network.stops, 64 if network.stops <= 20_000 else 32)
-    sweep = sweep[np.argsort(view(network.priority)[sweep], kind="stable")]
-    return network.replace(neighbours=items, width=items.shape[1], sweep=sweep)
-
-
 def for_thread(network: Network, rules: Rules) -> Network:
-    return network.replace(**{name: getattr(rules, name) for name in _LIVE})
+    return network.replace(**{name: hook for name in _LIVE if not (hook := getattr(rules, name)).tabled})
 
 
 def pinned_visits(network: Network, rules: Rules, order: NDArray[np.int64]) -> Visits:

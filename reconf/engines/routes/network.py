@@ -179,18 +179,3 @@ def can_serve(network: Network, stop: int, vehicle: int) -> bool:
         else:
             high = middle
     return low < capable.stop[stop] and capable.items[low] == vehicle
-
-
-class Gauge(Bundle):
-    network: Network
-    hook: Hook
-
-
-@kernel
-def separation(gauge: Gauge, stop: int, other: int) -> float:
-    """The hook's value between two stops, on the first vehicle that can serve both."""
-    capable = gauge.network.capable
-    for k in range(capable.first[stop], capable.stop[stop]):
-        if can_serve(gauge.network, other, capable.items[k]):
-            return hook_value(gauge.hook, stop, other, capable.items[k])
-    return INF

@@ -7,7 +7,7 @@ from reconf.engines.routes.ledger import Ledger
 from reconf.engines.routes.network import Network, leg
 from reconf.engines.routes.plan import Plan
 from reconf.engines.routes.shortlist import Shortlist, enter
-from reconf.native import Bundle, kernel
+from reconf.native import Bundle, Ints, kernel
 from reconf.schedule.rules import SLACK
 
 
@@ -21,6 +21,8 @@ class Screen(Bundle):
     decisive: bool  # whether a single stop that passes the screen is sure to pass the check
     vehicle: int = 0
     base: float = 0.0  # what any place on it costs
+    near: Ints  # by node: the stop, if it is one of that stop's nearest
+    radius: float = 0.0  # the leg from any other is no shorter. This spares most look-ups, which miss the cache
 
 
 @kernel
@@ -34,12 +36,13 @@ def screen_stop(screen: Screen, stop: int, before: int, places: int) -> None:
             break
         after = routes.next[before]
         if plan.latest[after] >= done:
-            # The leg onward comes first because tables hold the legs from one stop side by side.
-            leaving = leg(network, stop, after, vehicle, 0)
             saved = routes.wrapup[before] + routes.setup[after]
-            if tolled or base + rate * (leaving - saved) < screen.shortlist.bar:
-                _consider(screen, stop, before, leaving, 0)
-            if network.reload.given:
+            least = 0.0 if screen.near[before] == stop or before >= network.stops else screen.radius
+            if tolled or base + rate * (least - saved) < screen.shortlist.bar:
+                arriving = leg(network, before, stop, vehicle, 0)
+                if tolled or base + rate * (arriving - saved) < screen.shortlist.bar:
+                    _consider(screen, stop, before, arriving, 0)
+            if network.reload.given and (least == 0.0 or routes.reloaded[after] or after >= network.stops):
                 _consider_reloads(screen, stop, before)
         before = after
 
@@ -50,23 +53,25 @@ def _consider_reloads(screen: Screen, stop: int, before: int) -> None:
     after = routes.next[before]
     saved = routes.wrapup[before] + routes.setup[after]
     for reloads in range(1, 4):
-        if (before < network.stops or not reloads & 1) and (after < network.stops or not reloads & 2):
-            leaving = leg(network, stop, after, screen.vehicle, reloads >> 1)
-            least = screen.base + screen.ledger.rate[screen.vehicle] * (leaving - saved)
+        possible = (before < network.stops or not reloads & 1) and (after < network.stops or not reloads & 2)
+        # A trip of its own is not worth breaking another for.
+        if possible and (reloads < 3 or routes.reloaded[after]) and _has_room(screen, stop, before, reloads):
+            arriving = leg(network, before, stop, screen.vehicle, reloads & 1)
+            least = screen.base + screen.ledger.rate[screen.vehicle] * (arriving - saved)
             if least < screen.shortlist.bar or screen.ledger.prices.toll_level >= 0:
-                _consider(screen, stop, before, leaving, reloads)
+                _consider(screen, stop, before, arriving, reloads)
 
 
 @kernel(inline=True)
-def _consider(screen: Screen, stop: int, before: int, leaving: float, reloads: int) -> None:
+def _consider(screen: Screen, stop: int, before: int, arriving: float, reloads: int) -> None:
     plan, routes, vehicle = screen.plan, screen.plan.routes, screen.vehicle
     after = routes.next[before]
-    if max(plan.end[before], plan.opens[stop]) + plan.duration[stop] + leaving > plan.latest[after] + SLACK:
-        return
-    arriving = leg(screen.network, before, stop, vehicle, reloads & 1)
     start = max(plan.end[before] + arriving, plan.opens[stop])
+    if start > plan.closes[stop] + SLACK or start + plan.duration[stop] > plan.latest[after] + SLACK:
+        return
+    leaving = leg(screen.network, stop, after, vehicle, reloads >> 1)
     arrival = start + plan.duration[stop] + leaving
-    if start > plan.closes[stop] + SLACK or arrival > plan.latest[after] + SLACK:
+    if arrival > plan.latest[after] + SLACK:
         return
     travel = arriving + leaving - routes.wrapup[before] - routes.setup[after]
     cost = screen.base + screen.ledger.rate[vehicle] * travel

@@ -27,10 +27,10 @@ class Recreation(Bundle):
 
 
 @kernel
-def recreate(recreation: Recreation) -> None:
+def recreate(recreation: Recreation, fresh: float) -> None:
     plan, random = recreation.plan, recreation.random
-    recreation.bold = below(random, 3) if chance(random, 0.5) else 0
-    recreation.fresh = chance(random, 0.03)
+    recreation.bold = below(random, 3 if chance(random, 0.7) else 12) if chance(random, 0.5) else 0
+    recreation.fresh = chance(random, fresh)
     count = plan.pool.size
     _line_up(recreation)
     for k in range(count):
@@ -136,7 +136,7 @@ def _place(recreation: Recreation, stop: int, mate: int, vehicle: int) -> bool:
     """Places a stop, or a pair, on a given vehicle or on any."""
     inserter, plan = recreation.inserter, recreation.plan
     scout, shortlist, ledger = inserter.scout, inserter.shortlist, inserter.ledger
-    scout.stop, scout.mate = stop, mate
+    scout.stop, scout.mate, scout.rim = stop, mate, -1
     shortlist.size, shortlist.bar, inserter.ceiling = 0, INF, INF
     if recreation.network.priority[stop] == OPTIONAL:
         if recreation.bold:

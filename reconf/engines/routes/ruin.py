@@ -12,6 +12,7 @@ LONGEST = 10.0  # string
 SPLIT = 0.5  # the chance that a string spares some stops in its middle,
 SPARE_MORE = 0.9  # and each time that it spares one more
 WAITING = 8  # the most stops that were left out to be tried again in one trial
+DISSOLVE = 0.05  # the chance that a whole route goes
 CROSS = 0.1  # the chance that two ruined routes swap their tails,
 REASSIGN = 0.1  # or that one changes its vehicle
 
@@ -22,6 +23,11 @@ class Ruin(Bundle):
     random: Random
     absent: Subset  # the stops that the accepted plan leaves out
     scattered: bool  # whether routes far apart may gain from each other, as when work is to be balanced
+    costly: bool  # whether it matters which vehicles are used
+    dissolve: float = DISSOLVE
+    reassign: float = REASSIGN
+    cross: float = CROSS
+    dissolved: bool = False
     hole: Ints  # by vehicle: the node before its string
     moving: Ints
 
@@ -34,6 +40,9 @@ def ruin_near(ruin: Ruin, seed: int) -> None:
     strings = int(1.0 + uniform(random) * (4.0 * REMOVED / (1.0 + longest) - 1.0))
     if network.grouped:
         strings = (strings + 1) // 2
+    ruin.dissolved = ruin.costly and plan.vehicle[seed] >= 0 and chance(random, ruin.dissolve)
+    if ruin.dissolved:
+        _dissolve(ruin, plan.vehicle[seed])
     if ruin.scattered and chance(random, 0.2):
         stop = below(random, network.stops)
         if plan.vehicle[stop] >= 0:
@@ -57,6 +66,16 @@ def ruin_near(ruin: Ruin, seed: int) -> None:
         for _ in range(min(ruin.absent.size, 2)):
             _call_up(ruin, any_of(ruin.absent, random))
     _rearrange(ruin)
+
+
+@kernel
+def _dissolve(ruin: Ruin, vehicle: int) -> None:
+    plan = ruin.plan
+    if plan.count[vehicle] <= 3 * REMOVED:
+        for k in range(_list_tail(ruin, ruin.network.stops + vehicle, vehicle, 0)):
+            stop = ruin.moving[k] >> 1
+            if plan.vehicle[stop] >= 0 and not ruin.network.pinned[stop]:
+                evict(plan, stop)
 
 
 @kernel
@@ -110,13 +129,16 @@ def _rearrange(ruin: Ruin) -> None:
     if plan.touched.size == 0:
         return
     one = plan.touched.items[0]
-    if (len(plan.idle_first) > 1 or ruin.scattered) and chance(random, REASSIGN):
+    if (len(plan.idle_first) > 1 or ruin.scattered) and chance(random, 0.5 if ruin.dissolved else ruin.reassign):
+        one = any_of(plan.touched, random)
         other = plan.idle[below(random, network.vehicles)]
-        if chance(random, 0.5):
+        if chance(random, 0.7):
             other = plan.idle[plan.idle_first[below(random, len(plan.idle_first))]]
+        elif chance(random, 0.5):
+            other = any_of(plan.touched, random)
         if other != one:
             _swap_tails(ruin, one, network.stops + one, other, network.stops + other)
-    elif plan.touched.size > 1 and not network.grouped and chance(random, CROSS):
+    elif plan.touched.size > 1 and not network.grouped and chance(random, ruin.cross):
         other = plan.touched.items[1]
         if _is_on(plan, ruin.hole[one], one) and _is_on(plan, ruin.hole[other], other):
             _swap_tails(ruin, one, ruin.hole[one], other, ruin.hole[other])

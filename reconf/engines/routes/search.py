@@ -124,6 +124,7 @@ def _assemble(ledger: Ledger, clock: Clock, random: Random) -> Annealing:
             random=random,
             absent=history.absent,
             scattered=prices.whole or not prices.bounded or not network.setup.given,
+            costly=len(plan.idle_first) > 1 or any(prices.fixed),
             hole=np.arange(stops, stops + network.vehicles),
             moving=ints(stops),
         ),
@@ -147,6 +148,7 @@ def _assemble(ledger: Ledger, clock: Clock, random: Random) -> Annealing:
 
 def _inserter(ledger: Ledger, random: Random) -> Inserter:
     plan, prices, network = ledger.plan, ledger.prices, ledger.plan.network
+    stops = network.stops
     lagged = network.lag.given or network.max_lag.given
     decisive = not (lagged or STARTED in view(network.pinned) or (network.grouped and network.irregular))
     if not prices.bounded:
@@ -156,13 +158,18 @@ def _inserter(ledger: Ledger, random: Random) -> Inserter:
     else:
         length, quota = (4, 3) if prices.any_judged else (1, 1)
     shortlist = empty_shortlist(length, length if network.vehicles == 1 else quota, random)
-    screen = Screen(network=network, plan=plan, ledger=ledger, shortlist=shortlist, decisive=decisive)
+    screen = Screen(
+        network=network,
+        plan=plan,
+        ledger=ledger,
+        shortlist=shortlist,
+        decisive=decisive,
+        near=ints(stops + network.vehicles, -1),
+    )
     return Inserter(
         plan=plan,
         ledger=ledger,
-        scout=Scout(
-            screen=screen, fleet_limit=network.vehicles, seen=subset(network.vehicles), chain=subset(network.stops)
-        ),
+        scout=Scout(screen=screen, fleet_limit=network.vehicles, seen=subset(network.vehicles), chain=subset(stops)),
         shortlist=shortlist,
         cost=floats(prices.levels),
         overall=floats(prices.levels),

@@ -12,12 +12,13 @@ from reconf.engines.neighbours import Block, measure_block
 from reconf.engines.routes.annealing import COOLING
 from reconf.engines.routes.departures import rewards_late_departure
 from reconf.engines.routes.from_goal import prices_of
-from reconf.engines.routes.from_rules import for_thread, network_of, pinned_visits, with_neighbours
+from reconf.engines.routes.from_rules import for_thread, network_of, pinned_visits
 from reconf.engines.routes.judge import SCORE, Judge, consult, goal_level
 from reconf.engines.routes.ledger import empty_ledger
-from reconf.engines.routes.network import Gauge, Network, separation
+from reconf.engines.routes.network import Network
 from reconf.engines.routes.plan import empty_plan
 from reconf.engines.routes.prices import SHORTFALL
+from reconf.engines.routes.proximity import Gauge, separation, with_neighbours
 from reconf.engines.routes.search import RouteSearch, Visits, search_kernels
 from reconf.native import Bundle, Random, Routine, floats, ints, view
 from reconf.schedule.costs import OBJECTIVE
