@@ -7,6 +7,7 @@ import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from reconf.engines import assignment
+from reconf.engines.assignment.annealing import ANNEAL
 from reconf.engines.assignment.prices import pricing
 from reconf.importers import import_instance
 from reconf.schedule.checking import check_problem
@@ -49,7 +50,7 @@ def test_small_problems_reach_the_optimum(seed):
     if found := assignment.obstacle(problem, goal_of(problem)):
         assert problem.links, found
     else:
-        assert score_of(problem, solved(assignment, problem, 800)) == optimum(case).score
+        assert score_of(problem, solved(assignment, problem, 800, seed=seed)) == optimum(case).score
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -75,7 +76,7 @@ def test_the_running_score_is_the_full_score(semantics):
     searcher._begin_cycle()
     for _ in range(8):
         searcher.clock.until += 25
-        searcher._work(0)
+        searcher._work(ANNEAL)
         running, overloads = list(state.ledger.score), state.packing.overloads
         searcher._start(np.array(state.packing.column))
         assert (running, overloads) == (pytest.approx(list(state.ledger.score)), state.packing.overloads)
@@ -139,3 +140,14 @@ def test_tight_problems_reach_the_optimum_of_highs(seed):
 def test_published_optima(instances, tmp_path, name, best):
     spec = import_instance("gap", instances / "gap" / f"{name}.txt", tmp_path, instance=1, maximize=True)
     assert solved(assignment, check_problem(load_spec(spec)), 50_000, native=True).ranks == (best,)
+
+
+def test_a_maximum_that_many_resources_share_is_brought_down():
+    """Seven days of exactly 20 hours are hidden in the tasks, and no single move lowers a maximum that two share."""
+    hours = [11, 9, 12, 8, 13, 4, 3, 7, 7, 6, 10, 5, 5, 14, 6, 9, 8, 3]
+    data = {
+        "tasks": [{"id": f"t{k}", "hours": each} for k, each in enumerate(hours)],
+        "resources": [{"id": f"day{k}"} for k in range(7)],
+    }
+    semantics = {"minimize": "max(sum(t.hours for t in tasksfor(r)) for r in resources)"}
+    assert solved(assignment, check_problem(load_spec({"data": data, "semantics": semantics})), 2500).ranks == (20,)

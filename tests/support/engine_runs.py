@@ -10,7 +10,8 @@ from reconf.schedule.verifier import verify
 def searcher_of(engine, problem, *, native=False, seed=1):
     model = Model(problem, native)
     assert engine.obstacle(problem, model.goal) is None
-    (searcher,) = engine.searchers(model, [Random.seeded(seed)])
+    # The first worker may be the one that is used to set the others up.
+    searcher = engine.searchers(model, [Random.seeded(seed, worker) for worker in range(2)])[seed % 2]
     return model, searcher
 
 

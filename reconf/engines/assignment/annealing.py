@@ -5,16 +5,17 @@ import math
 from reconf.engines.assignment.chains import Chains, find_chain
 from reconf.engines.assignment.ledger import Ledger, count_broken, drop_move, keep_move, open_books, try_move
 from reconf.engines.assignment.moves import close_column, exchange, open_column
-from reconf.engines.assignment.packing import Move, Packing, pack, relocate
+from reconf.engines.assignment.packing import Move, Packing, Table, extend, pack, relieve, relocate
 from reconf.engines.cycles import Cycle, phase
 from reconf.native import Bundle, Floats, Ints, Random, below, kernel, uniform
-from reconf.schedule.costs import BROKEN, SHORTFALL
-from reconf.schedule.rules import SLACK
-from reconf.search.clock import Clock, running
+from reconf.schedule.costs import BROKEN, OBJECTIVE, SHORTFALL
+from reconf.schedule.rules import INF, SLACK
+from reconf.search.clock import Clock, halted, running
 from reconf.search.ranking import compare
 
-ANNEAL, START, SAMPLE = range(3)
-RISE, FALL = 0.1, 0.08  # of the fines in one period
+ANNEAL, START, SAMPLE, SURVEY, RELIEVE = range(5)
+PRESSING = 0.7  # the share of a cycle in which peaks are pressed down
+FEWEST_SAMPLES = 128
 HIGHEST_FINE = 1e18
 
 
@@ -29,6 +30,7 @@ class Annealing(Bundle):
     start: Ints  # by unit: the columns that START takes
     weight: Floats  # by place in a score. That of the shortfall adapts as the fines do
     samples: Floats  # changes in the score, with that in the price of the load in place of BROKEN
+    alone: Floats  # by cell: what SURVEY finds
     hot: float = 1.0
     cold: float = 1.0
     lowest_fine: Floats  # by limit, at a temperature of 1
@@ -37,9 +39,11 @@ class Annealing(Bundle):
     greatest_gain: float = 0.0  # of any move in this cycle, penalties aside
     unsettled: int = 0  # how many times in a row the fines were found too low
     period: int  # evaluations between changes to the fines
+    rate: float = 0.0  # of those changes
 
     best: Ints
     best_score: Floats
+    best_peak: Floats  # by dimension
     improved: bool = False
     stale: Ints  # the units that may differ from `best`
     stale_count: int = 0
@@ -53,8 +57,12 @@ def work(state: Annealing, job: int) -> None:
         anneal(state)
     elif job == START:
         _start(state)
-    else:
+    elif job == SAMPLE:
         _sample(state)
+    elif job == SURVEY:
+        _survey(state)
+    else:
+        relieve(state.packing)
 
 
 @kernel
@@ -66,6 +74,7 @@ def anneal(state: Annealing) -> None:
         if done >= 1.0:
             return
         temperature = state.hot * math.exp(done * math.log(state.cold / state.hot))
+        _press_peaks(state, done)
         for _ in range(state.period - clock.evaluations % state.period):
             if not running(clock):
                 return
@@ -83,7 +92,7 @@ def _propose(state: Annealing, threshold: float) -> None:
     move.length = 0
     if chains.steps < state.chain_share * (chains.steps + state.steps):
         chains.steps += 8
-        find_chain(chains, below(random, packing.table.units), threshold, move)
+        find_chain(chains, _some_root(packing, random), threshold, move)
         return
     kind = below(random, 200)
     if kind == 0 and not packing.table.tabular:
@@ -93,6 +102,18 @@ def _propose(state: Annealing, threshold: float) -> None:
     else:
         exchange(packing, random, move, 0 if kind < 70 else 1 if kind < 170 else 2)
     state.steps += 8 + 8 * move.length
+
+
+@kernel(inline=True)
+def _some_root(packing: Packing, random: Random) -> int:
+    """Any unit, but more often one that adds to an overload where there are many."""
+    table = packing.table
+    for _ in range(min(packing.overloads // 3, 3)):
+        limit = below(random, len(packing.used))
+        column = limit // table.dimensions
+        if packing.used[limit] > packing.capacity[limit] + SLACK and packing.size[column]:
+            return packing.members[column * table.units + below(random, packing.size[column])]
+    return below(random, table.units)
 
 
 @kernel
@@ -146,6 +167,7 @@ def _keep_if_best(state: Annealing) -> None:
             unit = state.stale[k]
             state.best[unit], state.is_stale[unit] = packing.column[unit], 0
         state.stale_count, state.improved = 0, True
+        _note_peaks(state)
 
 
 @kernel
@@ -154,15 +176,39 @@ def _adapt(state: Annealing, temperature: float) -> None:
     broken = state.ledger.score[SHORTFALL] > 0.0
     settled = not (packing.overloads or packing.conflicts)
     state.unsettled = 0 if settled and not broken else state.unsettled + 1
-    rise = 1.0 + RISE * min(1.0 + state.unsettled / 50.0, 10.0)
-    fall = 1.0 - FALL if settled else 1.0
+    rate = state.rate * min(1.0 + state.rate * state.unsettled / 5.0, 10.0)
+    rise, fall = 1.0 + rate, 1.0 - 0.8 * state.rate if settled else 1.0
     for limit in range(len(packing.fine)):
-        factor = rise if packing.used[limit] > table.capacity[limit] + SLACK else fall
-        packing.fine[limit] = _within(packing.fine[limit] * factor, temperature * state.lowest_fine[limit])
+        fine = packing.fine[limit] * (rise if packing.used[limit] > packing.capacity[limit] + SLACK else fall)
+        dimension = limit % table.dimensions
+        if dimension >= table.capacities:
+            fine = min(fine, table.peak_weight[dimension])
+        packing.fine[limit] = _within(fine, temperature * state.lowest_fine[limit])
     packing.conflict_fine = _within(packing.conflict_fine * (rise if packing.conflicts else fall), temperature)
     # A rule that cannot be kept must not outbid the capacities.
     factor = fall if not broken else rise if settled else 1.0
     state.weight[SHORTFALL] = min(_within(state.weight[SHORTFALL] * factor, 1e-3 * temperature), 1e-3 * HIGHEST_FINE)
+
+
+@kernel
+def _press_peaks(state: Annealing, done: float) -> None:
+    """Aims below the best peaks, until the last part of a cycle, which is left to the other costs."""
+    packing, table = state.packing, state.packing.table
+    for dimension in range(table.capacities, table.dimensions):
+        peak, left = state.best_peak[dimension], 1.0 - done / PRESSING
+        margin = max(table.peak_step[dimension], 0.01 * abs(peak) * left * left) if left > 0.0 else 0.0
+        for column in range(table.columns - 1):
+            packing.capacity[column * table.dimensions + dimension] = peak - margin
+
+
+@kernel
+def _note_peaks(state: Annealing) -> None:
+    table = state.packing.table
+    for dimension in range(table.capacities, table.dimensions):
+        state.best_peak[dimension] = state.packing.used[dimension]
+        for column in range(table.columns - 1):
+            used = state.packing.used[column * table.dimensions + dimension]
+            state.best_peak[dimension] = max(state.best_peak[dimension], used)
 
 
 @kernel(inline=True)
@@ -181,17 +227,39 @@ def _start(state: Annealing) -> None:
 
 @kernel
 def _sample(state: Annealing) -> None:
-    """Tries shifts of single units and takes them back, to learn the scale of the costs."""
+    """Tries shifts and swaps and takes them back, to learn the scale of the costs."""
     packing, table, ledger, move = state.packing, state.packing.table, state.ledger, state.move
     width = len(ledger.change)
-    for at in range(0, len(state.samples), width):
+    for k in range(len(state.samples) // width):
         move.length = 0
-        exchange(packing, state.random, move, 0)
-        try_move(ledger, move)
-        drop_move(ledger, move)
+        if not halted(state.clock) or k < FEWEST_SAMPLES:
+            exchange(packing, state.random, move, k % 2)
+            try_move(ledger, move)
+            drop_move(ledger, move)
         for place in range(width):
-            state.samples[at + place] = ledger.change[place]
-        for dimension in range(table.dimensions * move.length):
-            for column, sign in ((move.target[0], 1.0), (move.source[0], -1.0)):
-                load = table.load[(column * table.units + move.unit[0]) * table.dimensions + dimension]
-                state.samples[at + BROKEN] += sign * load * table.price[column * table.dimensions + dimension]
+            state.samples[k * width + place] = ledger.change[place]
+        for at in range(move.length):
+            rent = _rent(table, move.unit[at], move.target[at]) - _rent(table, move.unit[at], move.source[at])
+            state.samples[k * width + BROKEN] += rent
+
+
+@kernel
+def _survey(state: Annealing) -> None:
+    """With every unit left out, tries each in each column."""
+    table, ledger, move = state.packing.table, state.ledger, state.move
+    for cell in range(len(state.alone) - table.units):
+        if table.reduced[cell] < INF:
+            move.length = 0
+            extend(move, state.packing, cell % table.units, cell // table.units)
+            try_move(ledger, move)
+            drop_move(ledger, move)
+            state.alone[cell] = ledger.change[OBJECTIVE]
+
+
+@kernel
+def _rent(table: Table, unit: int, column: int) -> float:
+    rent = 0.0
+    for dimension in range(table.capacities):
+        load = table.load[(column * table.units + unit) * table.dimensions + dimension]
+        rent += load * table.price[column * table.dimensions + dimension]
+    return rent

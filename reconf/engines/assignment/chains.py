@@ -4,6 +4,7 @@ from reconf.engines.assignment.packing import Move, Packing, Table, extend, wast
 from reconf.native import Bundle, Floats, Ints, Random, below, kernel
 
 MOST_CARRIED = 24  # ejected units that one search goes on from
+PATIENCE = 300  # steps after which any chain that beats the threshold will do
 MOST_TARGETS = 8  # tried for one unit
 MOST_MEMBERS = 64  # tried for ejection from one column
 
@@ -40,8 +41,8 @@ def find_chain(chains: Chains, root: int, threshold: float, move: Move) -> None:
     chains.cost[root] = -packing.table.reduced[origin * packing.table.units + root] - waste(packing, origin, -1, -1)
     chains.parent[root], chains.passed[root] = -1, 0
     hole = waste(packing, origin, -1, root)
-    head = 0
-    while head < chains.queued and head < MOST_CARRIED:
+    head, enough = 0, chains.steps + PATIENCE
+    while head < min(chains.queued, MOST_CARRIED) and (chains.last < 0 or chains.steps < enough):
         _carry_on(chains, chains.queue[head], root, hole)
         head += 1
     unit, target = chains.last, chains.destination

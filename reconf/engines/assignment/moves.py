@@ -1,7 +1,7 @@
 """Moves chosen by chance, for the costs that reduced costs know nothing of."""
 
 from reconf.engines.assignment.packing import Move, Packing, Table, extend, relocate, waste
-from reconf.native import Random, below, chance, kernel, uniform
+from reconf.native import Random, below, chance, kernel
 from reconf.schedule.rules import INF
 
 MOST_TRIED = 24  # columns, for each unit of one that closes
@@ -10,9 +10,11 @@ MOST_MOVED = 200
 
 @kernel(inline=True)
 def some_choice(table: Table, random: Random, unit: int) -> int:
-    """A column that the unit may go to, and more often a cheap one."""
-    first, draw = table.choices.first[unit], uniform(random)
-    return table.choices.items[first + int((table.choices.stop[unit] - first) * draw * (0.25 + 0.75 * draw))]
+    """A column that the unit may go to, and far more often one of its first choices."""
+    first = table.choices.first[unit]
+    count = table.choices.stop[unit] - first
+    among = max(min(count, 4), count >> below(random, 6))
+    return table.choices.items[first + below(random, among)]
 
 
 @kernel(inline=True)
@@ -27,7 +29,7 @@ def exchange(packing: Packing, random: Random, move: Move, ejections: int) -> No
     unit = below(random, table.units)
     origin = packing.column[unit]
     for left in range(ejections, -1, -1):
-        closes = left == 0 and ejections > 0 and _allowed(table, unit, origin) and chance(random, 0.8)
+        closes = left == 0 and ejections > 0 and _allowed(table, unit, origin) and chance(random, 0.6)
         target = origin if closes else some_choice(table, random, unit)
         for k in range(move.length):
             if move.unit[k] == unit:

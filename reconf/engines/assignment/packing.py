@@ -10,11 +10,15 @@ class Table(Bundle):
     units: int
     columns: int
     dimensions: int
+    # The dimensions from here on are no rules, but *peaks*: sums whose maximum the objective lowers. A maximum alone
+    # shows no way down while several resources share it, so each is given a capacity just below the best so far.
+    capacities: int
+    peak_weight: Floats  # these two by dimension
+    peak_step: Floats
     tasks: Lists  # by unit
     conflicts: Lists
     load: Floats  # by cell × dimensions + dimension
-    capacity: Floats  # by limit
-    price: Floats
+    price: Floats  # by limit
     # By cell: the cost with the price of its load, above the unit's least. Infinite where the unit may not go.
     reduced: Floats
     choices: Lists  # by unit: its columns, by reduced cost
@@ -30,7 +34,8 @@ class Packing(Bundle):
     place: Ints  # among its column's members
     members: Ints  # by column × units + place
     size: Ints  # by column
-    used: Floats  # by limit
+    capacity: Floats  # by limit
+    used: Floats
     fine: Floats  # by limit: what overload costs, above the price
     conflict_fine: float = 1.0
     overloads: int = 0
@@ -63,7 +68,7 @@ def waste(packing: Packing, column: int, coming: int, going: int) -> float:
     dimensions, row = table.dimensions, column * table.units
     for dimension in range(dimensions):
         limit = column * dimensions + dimension
-        excess = packing.used[limit] - table.capacity[limit]
+        excess = packing.used[limit] - packing.capacity[limit]
         if coming >= 0:
             excess += table.load[(row + coming) * dimensions + dimension]
         if going >= 0:
@@ -98,10 +103,11 @@ def _account(packing: Packing, unit: int, column: int, sign: int) -> float:
     dimensions = table.dimensions
     for dimension in range(dimensions):
         limit = column * dimensions + dimension
-        before = packing.used[limit] - table.capacity[limit]
+        before = packing.used[limit] - packing.capacity[limit]
         packing.used[limit] += sign * table.load[(column * table.units + unit) * dimensions + dimension]
-        after = packing.used[limit] - table.capacity[limit]
-        packing.overloads += int(after > SLACK) - int(before > SLACK)
+        after = packing.used[limit] - packing.capacity[limit]
+        if dimension < table.capacities:
+            packing.overloads += int(after > SLACK) - int(before > SLACK)
         change += (packing.fine[limit] + table.price[limit]) * (max(after, 0.0) - max(before, 0.0))
     if column < table.columns - 1:
         for k in range(table.conflicts.first[unit], table.conflicts.stop[unit]):
@@ -109,6 +115,33 @@ def _account(packing: Packing, unit: int, column: int, sign: int) -> float:
                 packing.conflicts += sign
                 change += sign * packing.conflict_fine
     return change
+
+
+@kernel
+def relieve(packing: Packing) -> None:
+    """Moves units out of overloaded columns, each to its first choice that has room. It leaves nothing required out."""
+    table = packing.table
+    for widest in (2, 8, table.columns):
+        for unit in range(table.units):
+            first = table.choices.first[unit]
+            for k in range(first, min(first + widest, table.choices.stop[unit])):
+                column = table.choices.items[k]
+                if _has_room(packing, packing.column[unit], -1):
+                    break
+                if (column < table.columns - 1 or table.required[unit] == 0.0) and _has_room(packing, column, unit):
+                    relocate(packing, unit, column)
+
+
+@kernel
+def _has_room(packing: Packing, column: int, unit: int) -> bool:
+    """For a unit, or with -1 for what it holds."""
+    table = packing.table
+    for dimension in range(table.capacities):
+        limit = column * table.dimensions + dimension
+        load = table.load[(column * table.units + unit) * table.dimensions + dimension] if unit >= 0 else 0.0
+        if packing.used[limit] + load > packing.capacity[limit] + SLACK:
+            return False
+    return True
 
 
 @kernel

@@ -15,7 +15,7 @@ _MOST_CELLS = 30_000_000  # looked at in all steps together: about a tenth of a 
 
 class Pricing(NamedTuple):
     prices: Array  # by column and dimension
-    bound: float  # no assignment that fits the capacities costs less
+    bound: float  # no assignment that fits the capacities costs less; infinite if none fits
 
 
 def priced(cost: Array, load: Array, prices: Array) -> Array:
@@ -43,12 +43,15 @@ def pricing(cost: Array, load: Array, capacity: Array) -> Pricing:
         return Pricing(prices, float(total[chosen, units].sum() - (prices * capacity).sum())), (taken - capacity) / size
 
     best, direction = relaxed(np.zeros(capacity.shape))
-    step = float((np.where(np.isfinite(cost), cost, -np.inf).max(axis=0) - cost.min(axis=0)).mean()) / 4
+    dearest = np.where(np.isfinite(cost), cost, -np.inf).max(axis=0)
+    step = float((dearest - cost.min(axis=0)).mean()) / 4
     for _ in range(min(_MOST_STEPS, _MOST_CELLS // load.size)):
         feasible = np.where((best.prices > 0) | (direction > 0), direction, 0.0)
         if not feasible.any() or not step:
             break
         trial, excess = relaxed(np.maximum(0.0, best.prices + feasible / size * (step / np.abs(feasible).max())))
+        if trial.bound > dearest.sum() + 1e-6 * np.abs(dearest).sum():
+            return Pricing(best.prices, np.inf)
         if trial.bound > best.bound:
             best, step = trial, step * (1.5 if (excess * feasible).sum() > 0 else 1.0)
         else:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from reconf.engines.assignment.annealing import ANNEAL, SAMPLE, START, Annealing, work
+from reconf.engines.assignment.annealing import ANNEAL, FEWEST_SAMPLES, RELIEVE, SAMPLE, START, SURVEY, Annealing, work
 from reconf.engines.assignment.chains import Chains
 from reconf.engines.assignment.ledger import HUGE, Ledger
 from reconf.engines.assignment.packing import Move, Packing, Table
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
     from reconf.engines.assignment.units import Array
 
-SAMPLES = 128
+MOST_SAMPLES = 4000
 LONGEST_CYCLE = 30_000  # evaluations for each unit
 REACH = 30  # how many changes of the largest size a level must outweigh in the next
 
@@ -43,23 +43,39 @@ class Assigner:
     def __init__(self, model: Model, units: Units, table: Table, random: Random) -> None:
         self.clock = Clock()
         self._model, self._units, self._table = model, units, table
-        self._state = _annealing(model, table, random, self.clock)
+        self._state = _annealing(model, units.capacity, table, random, self.clock)
         self._work = Routine.of(work, self._state, native=model.native)
         self._best: tuple[Score, NDArray[np.int64]] | None = None
         self._weight, self._guided = floats(0), False
         whole = model.guidance.other_cost is not None
         per_column = units.count / table.columns
-        self.pace = 1.6e8 / (60 + 4 * min(per_column, 64) + (0 if table.tabular else per_column + whole * units.count))
+        steps = 60 + 2 * min(per_column, 64) + (0 if table.tabular else per_column + whole * units.count / 4)
+        # Large tables do not stay in the cache.
+        self.pace = 1.6e8 / steps / (1 + min(len(table.reduced), 2_000_000) / 200_000)
 
     def sample(self, columns: NDArray[np.int64]) -> Array:
         """How single shifts change the score of an assignment."""
         self._start(columns)
         self._work(SAMPLE)
-        return view(self._state.samples).reshape(SAMPLES, -1).copy()
+        return view(self._state.samples).reshape(-1, len(self._state.weight)).copy()
 
-    def prepare(self, weight: Array, guided: bool) -> None:
+    def survey(self) -> Array:
+        """By column and unit, what the unit adds to the first rank if it is the only one placed."""
+        state, table = self._state, self._table
+        state.alone = alone = floats(table.columns * table.units)
+        # An assignment that leaves out locked work must not pass for the best.
+        view(state.best_score)[:] = -INF
+        self._start(ints(table.units, table.columns - 1))
+        self._work(SURVEY)
+        view(state.best_score)[:], state.improved, state.alone = INF, False, floats(0)
+        return alone.reshape(table.columns, table.units)
+
+    def prepare(self, weight: Array, columns: NDArray[np.int64], *, guided: bool) -> None:
+        """Starts it from columns that the units may go to. It is guided if the reduced costs tell them apart."""
+        self._start(columns)
         self._weight, self._guided = weight, guided
-        self._state.chain_share = 0.95 if self._table.tabular else 0.5 if guided else 0.1
+        informed = guided or view(self._table.load).any()
+        self._state.chain_share = 0.95 if self._table.tabular else 0.5 if informed else 0.1
 
     def run(self) -> None:
         state = self._state
@@ -110,9 +126,9 @@ class Assigner:
         state, table = self._state, self._table
         self._judge()
         if self._guided and not state.cycle.length:
-            columns = view(table.choices.items)[view(table.choices.first)]
-        else:
-            columns = self._best[1] if self._best and not self._guided else view(state.packing.column).copy()
+            self._start(view(table.choices.items)[view(table.choices.first)])
+            self._work(RELIEVE)
+        columns = self._best[1] if self._best and not self._guided else view(state.packing.column).copy()
         samples = self.sample(columns)
         energy = samples[:, BROKEN] + (samples[:, OBJECTIVE:] * self._weight[OBJECTIVE:]).sum(axis=1)
         sizes = sizes_of(energy[samples[:, LEFT_OUT] == 0])
@@ -120,7 +136,7 @@ class Assigner:
             sizes = np.array([self._weight[LEFT_OUT] / (20 * REACH)])
         state.hot, state.cold = self._temperatures(sizes, samples)
         state.greatest_gain = float(self._weight[LEFT_OUT] if self._misses_work() else sizes[-1])
-        loads = np.abs(self._units.load)
+        loads = np.abs(view(table.load)).reshape(table.columns, table.units, -1)
         counts = np.count_nonzero(loads, axis=1)
         typical = np.where(counts, loads.sum(axis=1), 1.0) / np.maximum(counts, 1)
         state.lowest_fine = 1e-2 / typical
@@ -128,34 +144,41 @@ class Assigner:
         view(state.weight)[:] = self._weight
         state.packing.conflict_fine, state.unsettled = float(sizes[-1]), 0
         begin_cycle(state.cycle, self.clock, 100 + 10 * table.units, LONGEST_CYCLE * table.units, 6)
+        # Once a resource has been closed, the rest need time to take its load before the fines open it again.
+        state.rate = min(0.1, 100 * state.period / state.cycle.length) if view(table.opening).any() else 0.1
 
     def _misses_work(self) -> bool:
         return bool(self._units.required[view(self._state.packing.column) == self._table.columns - 1].any())
 
     def _temperatures(self, sizes: Array, samples: Array) -> tuple[float, float]:
-        if self._table.tabular:
-            reduced = view(self._table.reduced).reshape(self._table.columns, -1)
-            regrets = sizes_of(np.partition(reduced, 1, axis=0)[1])
+        """They follow from what a unit loses, as a rule, by the best of its other choices."""
+        table = self._table
+        if table.tabular:
+            regrets = sizes_of(np.partition(view(table.reduced).reshape(table.columns, -1), 1, axis=0)[1])
             regrets = regrets[regrets < 0.5 * self._weight[LEFT_OUT]]
-            scale = float(regrets.mean() if len(regrets) else sizes[0])
-            hot, cold = 0.4 * scale, 0.05 * scale
+            hot = 0.4 * float(regrets.mean() if len(regrets) else sizes[0])
         else:
-            hot, cold = 0.3 * float(sizes[len(sizes) // 3]), 0.1 * float(sizes[len(sizes) // 30])
-        last = sizes_of(samples[:, -1]) * self._weight[-1] if samples.shape[1] > OBJECTIVE + 1 else ()
-        return hot, min(cold, 0.05 * float(last[len(last) // 10])) if len(last) else cold
+            hot = 0.5 * float(sizes[int(len(sizes) / (1 + table.columns))])
+        cold = hot / (8 if table.tabular else 30)
+        # Whatever ranks last needs a time when it is felt.
+        last = sizes_of(samples[:, -1]) * self._weight[-1]
+        if len(last) and (samples.shape[1] > OBJECTIVE + 1 or self._misses_work()):
+            cold = min(cold, 0.05 * float(last[len(last) // 10]))
+        return hot, cold
 
 
-def _annealing(model: Model, table: Table, random: Random, clock: Clock) -> Annealing:
+def _annealing(model: Model, capacity: Array, table: Table, random: Random, clock: Clock) -> Annealing:
     rules, timetable, costs, _ = model.workspace()
     for times in (timetable.setup_start, timetable.start, timetable.end, timetable.wrapup_end):
         view(times)[:] = rules.start_time
-    units, columns, limits, width = table.units, table.columns, len(table.capacity), OBJECTIVE + costs.ranks
+    units, columns, limits, width = table.units, table.columns, len(table.price), OBJECTIVE + costs.ranks
     packing = Packing(
         table=table,
         column=ints(units),
         place=ints(units),
         members=ints(columns * units),
         size=ints(columns),
+        capacity=np.pad(capacity, ((0, 0), (0, table.dimensions - table.capacities))),
         used=floats(limits),
         fine=floats(limits),
     )
@@ -190,12 +213,14 @@ def _annealing(model: Model, table: Table, random: Random, clock: Clock) -> Anne
         cycle=Cycle(),
         start=ints(units),
         weight=floats(width),
-        samples=floats(SAMPLES * width),
+        samples=floats(max(FEWEST_SAMPLES, min(20 * columns, MOST_SAMPLES)) * width),
+        alone=floats(0),
         lowest_fine=floats(limits),
         chain_share=0.0,
-        period=max(4, units // 4, limits // 8),
+        period=max(4, min(units // 4, 8 * columns), limits // 8),
         best=ints(units),
         best_score=floats(width, INF),
+        best_peak=floats(table.dimensions),
         stale=ints(units),
         is_stale=ints(units),
     )

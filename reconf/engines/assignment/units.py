@@ -6,12 +6,13 @@ Tasks that must share a resource are one *unit*. The *columns* are the resources
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from reconf.engines.analysis import LinearForm, by_task, linear_form
 from reconf.native import view
+from reconf.schedule.goal import Level, Part, Shape
 from reconf.schedule.model import Model
 from reconf.schedule.rules import SLACK
 
@@ -50,7 +51,7 @@ def units_of(model: Model) -> Units:
     of_task = np.unique(leader, return_inverse=True)[1]
     capable = model.tabulation.capable_array()
     locked = np.bincount(of_task, view(rules.locked)) > 0
-    allowed = np.vstack([_gathered(of_task, 1.0 - capable) == 0, np.ones(len(locked), bool)])
+    allowed = np.vstack([_gathered(of_task, (~capable).astype(float)) == 0, np.ones(len(locked), bool)])
     conflicts = of_task[np.array(ties.different, np.int64).reshape(-1, 2)]
     allowed[:-1, conflicts[conflicts[:, 0] == conflicts[:, 1], 0]] = False
     allowed[-1] = ~(locked & allowed[:-1].any(axis=0))
@@ -88,7 +89,7 @@ def _loads(
             exact &= not (loads[~unloads] < 0).any()
             loads = np.where(unloads, loads, np.maximum(loads, 0.0))
         by_unit = _gathered(of_task, loads)
-        for resource in np.flatnonzero(np.maximum(by_unit, 0.0).sum(axis=1) > limits[:, dimension]):
+        for resource in np.flatnonzero(np.maximum(by_unit, 0.0).sum(axis=1) > limits[:, dimension]).tolist():
             # Locked work stays even where it does not fit.
             limit = max(limits[resource, dimension], by_unit[resource, locked[resource]].sum())
             binding[resource].append((by_unit[resource].copy(), limit))
@@ -108,9 +109,27 @@ def unit_costs(model: Model, units: Units, form: LinearForm) -> Array:
     return units.gathered(np.column_stack([np.where(tabulation.capable_array(), placed, 0.0), left_out]))
 
 
+class Peak(NamedTuple):
+    """A part of the objective that is the largest, over the resources, of a sum over their units."""
+
+    rank: int
+    weight: float
+    load: Array  # by column and unit
+
+
+def peaks_of(model: Model, units: Units) -> list[Peak]:
+    peaks = []
+    for rank, level in enumerate(model.goal.ranks):
+        for part in (part for part in level.parts if part.shape is Shape.RESOURCE_MAX):
+            form = linear_form(model.problem, Level(level.formula, (Part(Shape.RESOURCE_SUM, 1.0, part.formula),)))
+            if form.placed and form == LinearForm(form.placed):
+                peaks.append(Peak(rank, part.weight, unit_costs(model, units, form)))
+    return [peak for peak in peaks if np.isfinite(peak.load).all()]
+
+
 def forms_of(model: Model) -> list[LinearForm]:
     """By level: that of all the rules together, and then those of the ranks."""
-    return [linear_form(model.problem, level) for level in (model.goal.rules, *model.goal.ranks)]
+    return [linear_form(model.problem, levels) for levels in (model.goal.rules, *zip(model.goal.ranks))]
 
 
 def is_tabular(form: LinearForm) -> bool:

@@ -91,7 +91,8 @@ def _with_capacities(model: Model, form: LinearForm) -> float:
     if not np.isfinite(cost.min(axis=0)).all():
         return -math.inf
     least = pricing(cost, units.load, units.capacity).bound if units.exact else float(cost.min(axis=0).sum())
-    return math.ceil(least - 1e-9 * abs(least) - 1e-6) if (cost == np.round(cost)).all() else least
+    whole = math.isfinite(least) and (cost == np.round(cost)).all()
+    return math.ceil(least - 1e-9 * abs(least) - 1e-6) if whole else least
 
 
 def _of_resources(earliest: Earliest, form: LinearForm) -> float:

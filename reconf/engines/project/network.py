@@ -63,8 +63,8 @@ def network_of(model: Model) -> Network:
     work, locked = _cells(rules.duration, task, resource), view(rules.locked_start)[task]
     pausing = (view(rules.pausable)[task] > 0) & (view(rules.closed.stop) > view(rules.closed.first))[resource]
     for option in np.flatnonzero(pausing & ~np.isnan(locked)):
-        end = after_work(rules.closed, int(resource[option]), float(locked[option]), float(work[option]))
-        work[option] = end - locked[option] if np.isfinite(end) else work[option]
+        done = after_work(rules.closed, int(resource[option]), float(locked[option]), float(work[option]))
+        work[option] = done - locked[option] if np.isfinite(done) else work[option]
     pools = [pool for pool in _pools(rules, task, resource, work).values() if pool.amounts.sum() > pool.limit]
     words = packed(pools, locked, locked + work)
     closed, avoids = _closed(rules, task, resource, work, pausing)

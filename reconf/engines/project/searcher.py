@@ -47,7 +47,7 @@ class Planner:
         self._network, self._judged = network, 0
         self._offers: list[tuple[Indexes, Indexes]] = []
         self._best: tuple[Score, Solution] | None = None
-        steps = (1 + 0.3 * len(network.guard)) * (1 + min(network.tasks, 1000) / 300) * (1 + network.hindered)
+        steps = (1 + 0.3 * len(network.guard)) * (1 + min(network.tasks, 4000) / 250) * (1 + network.hindered)
         self.pace = 8e6 / (network.tasks * (steps + (not self._state.only_makespan)))
 
     def run(self) -> None:
