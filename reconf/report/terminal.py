@@ -35,15 +35,15 @@ def result_lines(report: Report, width: int = 100) -> Lines:
         *_broken(report),
         *_objective(report),
         line(),
-        _verdict(report),
-        *_run(report),
+        verdict_line(report),
+        *run_lines(report),
     ]
 
 
 def verification_lines(report: Report) -> Lines:
     """For a plan that the user brought, and so need not be shown. No broken rule goes unlisted."""
     title = line(report.problem.spec.name, "bold")
-    return [title, *_left_out(report), *_broken(report, None), *_objective(report), line(), _verdict(report)]
+    return [title, *_left_out(report), *_broken(report, None), *_objective(report), line(), verdict_line(report)]
 
 
 def _moved(report: Report) -> Lines:
@@ -93,7 +93,7 @@ def _objective(report: Report) -> Lines:
     return section(f"Objective ({'maximized' if problem.maximize else 'minimized'})", columns(rows, right={2}))
 
 
-def _verdict(report: Report) -> Text:
+def verdict_line(report: Report) -> Text:
     verdict, problem = report.verdict, report.problem
     placed = f"{len(verdict.bookings):,} of {counted(len(problem.tasks), 'task')} placed"
     if not verdict.complete:
@@ -109,7 +109,7 @@ def _gap(report: Report) -> str:
     return f" No schedule can get {'above' if report.problem.maximize else 'below'} {readable(bound)}."
 
 
-def _run(report: Report) -> Lines:
+def run_lines(report: Report) -> Lines:
     if report.outcome is None:
         return []
     run = report.outcome.run

@@ -15,10 +15,25 @@ from reconf.report.report import Report
 from reconf.report.sheet import write_csv
 from reconf.spec.spec import Spec
 
+
+def _write_workbook(report: Report) -> bytes:
+    from reconf.report.workbook import write_workbook
+
+    return write_workbook(report)
+
+
+def _write_page(report: Report) -> bytes:
+    from reconf.report.page import write_page
+
+    return write_page(report)
+
+
 # By the ending of the file's name. A writer imports any heavy library late, since every command loads this table.
 WRITERS: dict[str, Callable[[Report], bytes]] = {
     ".json": write_json,
     ".csv": write_csv,
+    ".xlsx": _write_workbook,
+    ".html": _write_page,
 }
 
 
