@@ -164,7 +164,9 @@ class _Checker:
                 return self._repeat(syntax, setting)
             case "field":
                 of = self._node(syntax.parts[0], setting)
-                return self._apply(lambda call: field(call, syntax.word), syntax.word, [of], origin)
+                return self._apply(
+                    lambda call: field(call, syntax.word, self.scope.functions), syntax.word, [of], origin
+                )
         try:
             return literal(syntax, origin, self.scope.epoch)
         except SpecError as error:

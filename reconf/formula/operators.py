@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from functools import partial, reduce
 
-from reconf.errors import suggestion
+from reconf.errors import nearest, suggestion
 from reconf.formula.application import BAD, Application
 from reconf.formula.conversions import (
     as_list,
@@ -169,7 +169,8 @@ def _cell(call: Application) -> Node:
     return call.result(NUMBER, "index", of, *keys)
 
 
-def field(call: Application, name: str) -> Node:
+def field(call: Application, name: str, functions: Container[str] = ()) -> Node:
+    """`functions` are the host's, which users take for fields: `t.end` for `end(t)`."""
     of = call.nodes[0]
     known = fields_of(of.type)
     if name in known:
@@ -181,6 +182,9 @@ def field(call: Application, name: str) -> Node:
     if known:
         owner = of.type.table.name if isinstance(of.type, RowOf) else of.origin.text or str(of.type)
         message, hint = f"{owner} has no field {name}", suggestion(name, known)
+        meant = next((function for function in (name, f"{name}for") if function in functions), None)
+        if meant and isinstance(of.type, RowOf) and not nearest(name, known):
+            hint = f"Did you mean {meant}({of.origin.text})?"
     elif isinstance(of.type, ListOf):
         message = f"this is {described(of.type)}, so it has no field {name}"
         hint = f"Go through its items, as in x.{name} for x in {of.origin.text}."

@@ -171,6 +171,8 @@ def _explain(source: Source, error: Any) -> Fault:
     if word in (")", "]") and before[-1:] not in tuple("([,+-*/^=<>."):
         return origin.fault(f"this {word} does not fit here", "Check that the brackets pair up.")
     hint = _HINTS.get(word.lower(), "")
+    if not hint and "then" in text.lower().split():
+        hint = _HINTS["then"]
     if not hint and word[0].isalnum():
         missing = "An operator or a comma may be missing. A column such as Due Date is written due_date."
         hint = _AFTER_A_NUMBER if before[-1:].isdigit() or word[0].isdigit() else missing

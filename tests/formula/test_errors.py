@@ -25,6 +25,8 @@ MISTAKES = [
     ("task.hours % 2", "%", "mod(a, b)"),
     ("task.rush && true", "&", "Write and"),
     ("1 if task.rush else 2", "if", "if(condition, a, b)"),
+    ("if task.rush then 1 else 2", "task", "if(condition, a, b)"),
+    ("sum(t.end for t in tasks)", "end", "Did you mean end(t)?"),
     ("task.hours * 1,5", ",", "decimal point"),
     ("task.huors * 2", "huors", "Did you mean hours?"),
     ("hours", "hours", "task.hours"),

@@ -225,6 +225,11 @@ ACCEPTED = {
         **frozen(*({"task": t, "resource": "M1", "start": 1} for t in "AB")),
     },
     "prerequisites on one machine": {"prerequisites": "task.follows", "capability": "resource.speed > 0"},
+    "a text that no row has this time": {"capability": 'task.ink != "silver"'},
+    "a row as a location": {
+        "tasks": [{"id": "A", "takes": 1, "x": 1, "y": 2}],
+        "top": {"display": {"location": "task"}},
+    },
     "a blank that means no": {"setup": 'if(task.follows = "A", 5)'},
     "no setup on purpose": {"setup": "if(previous.ink != task.ink, 5)", "wrapup": "if(not hasvalue(next), 1)"},
 }
@@ -246,6 +251,22 @@ WARNED = {
     ),
     "empty matrix cell": ({"data": GAPPED, "setup": "change[previous.ink, task.ink]"}, "B after A gets no setup"),
     "bare date": ({**DATED, "deadline": "task.due"}, "task.due + 1d"),
+    "misspelt text": ({"capability": 'task.ink != "Red"'}, 'Did you mean "red"?'),
+    "misspelt item": ({"capability": '"gren" in resource.inks or resource.speed > 0'}, 'Did you mean "green"?'),
+    "no such id": ({"minimize": 'count(resourcefor(t) = "lathe" for t in tasks)'}, 'resources.id is never "lathe"'),
+    "words for a number": ({"minimize": 'count(weekday(end(t)) in ["Sat"] for t in tasks)'}, 'a number with "Sat"'),
+    "capitals in two columns": (
+        {"tasks": [*TASKS, {"id": "D", "takes": 1, "ink": "Green"}], "capability": "task.ink in resource.inks"},
+        '"Green" in tasks.ink does not match "green" in resources.inks',
+    ),
+    "capitals in one column": (
+        {"tasks": [*TASKS, {"id": "D", "takes": 1, "ink": "RED"}], "setup": "if(previous.ink != task.ink, 5)"},
+        '"red" in tasks.ink does not match "RED"',
+    ),
+    "a list compared whole": (
+        {"resources": [{"id": "M", "inks": "red; blue"}], "capability": "task.ink = resource.inks"},
+        "item in list",
+    ),
     "load alone": ({"load": 1}, "no effect without capacity"),
     "nothing to pause for": ({"pausable": True}, "no effect"),
     "calendar nobody keeps": ({"top": {"calendars": CALENDARS}}, "calendar: day"),

@@ -8,9 +8,10 @@ import numpy as np
 
 from reconf.errors import Fault
 from reconf.formula import estimate_steps, reads_state
-from reconf.formula.nodes import Call, Data, Field, Node, Repeat
+from reconf.formula.nodes import Call, Data, Field, Formula, Node, Repeat
 from reconf.formula.types import RowOf
 from reconf.schedule.checking.catalogue import HOOKS
+from reconf.schedule.checking.comparisons import mismatched_texts
 from reconf.schedule.checking.formulas import reads_in
 from reconf.schedule.checking.graphs import group_numbers
 from reconf.schedule.checking.grid import Grid
@@ -30,6 +31,12 @@ def cautions(problem: Problem, survey: Survey, grids: dict[str, Grid]) -> Iterat
     yield from _midnight_deadlines(problem)
     yield from _timeless_objective(problem)
     yield from _costly(problem, grids)
+    of_needs = (formula for need in problem.needs for formula in (need.amount, need.capability) if formula)
+    yield from mismatched_texts([*problem.hooks.values(), *of_needs, *_about_the_whole(problem)])
+
+
+def _about_the_whole(problem: Problem) -> list[Formula]:
+    return [*(term.formula for rank in problem.ranks for term in rank), *problem.require.values()]
 
 
 def _loose_prerequisites(problem: Problem, survey: Survey) -> Iterator[Fault]:
@@ -82,7 +89,7 @@ def _path(node: Node) -> str:
 def _timeless_objective(problem: Problem) -> Iterator[Fault]:
     if problem.timed or problem.spec.objective is None:
         return
-    for formula in (*(term.formula for rank in problem.ranks for term in rank), *problem.require.values()):
+    for formula in _about_the_whole(problem):
         for read in reads_in(formula.body):
             if read.function in _TIME_READS:
                 yield read.origin.fault("this is the same in every schedule, as no task takes time", "Add a duration.")
@@ -90,8 +97,7 @@ def _timeless_objective(problem: Problem) -> Iterator[Fault]:
 
 
 def _costly(problem: Problem, grids: dict[str, Grid]) -> Iterator[Fault]:
-    whole = (*(term.formula for rank in problem.ranks for term in rank), *problem.require.values())
-    work = [(formula, estimate_steps(formula.body), _STEPS_A_SCHEDULE) for formula in whole]
+    work = [(formula, estimate_steps(formula.body), _STEPS_A_SCHEDULE) for formula in _about_the_whole(problem)]
     for key, formula in problem.hooks.items():
         if "task" in HOOKS[key].variables:
             work.append((formula, estimate_steps(formula.body) * len(problem.tasks), _STEPS_A_SCHEDULE))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 from reconf.errors import Place
 from reconf.formula import check, check_definitions, substitute
-from reconf.formula.conversions import described, is_invalid
+from reconf.formula.conversions import described, first_fit, is_invalid
 from reconf.formula.nodes import Call, Formula, Node, Read, Source, Variable, walk
 from reconf.formula.types import BOOLEAN, INTERVAL, LATLONG, NOTHING, NUMBER, STRING, XY, ListOf, RowOf, Type
 from reconf.schedule.checking.catalogue import HOOKS, Gives, HookInfo
@@ -124,8 +124,11 @@ class Formulas:
     def display(self) -> dict[str, Formula]:
         checked = {key: self.finished(source, ("task",), None) for key, source in self.spec.display.items()}
         if (location := checked.get("location")) and location.body.type not in (XY, LATLONG, NOTHING):
-            message = f"a location must be an xy or a latlong, but this is {described(location.body.type)}"
-            self.findings.faults.append(about(location.source, message, "Write it like xy(task.x, task.y)."))
+            if point := first_fit(location.body, (XY, LATLONG)):
+                checked["location"] = replace(location, body=point)
+            else:
+                message = f"a location must be an xy or a latlong, but this is {described(location.body.type)}"
+                self.findings.faults.append(about(location.source, message, "Write it like xy(task.x, task.y)."))
         return {key: formula for key, formula in checked.items() if formula}
 
 

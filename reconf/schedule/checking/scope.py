@@ -47,7 +47,10 @@ def _absent(spec: Spec) -> dict[str, str]:
         keys = [key for key, hook in HOOKS.items() if name in hook.variables]
         hints[name] = f"{name} exists only in {listed(keys)}."
     hints["task"] = "This formula is not about one task. To go through them all, write: … for t in tasks."
-    hints["resource"] = "This formula is not about one resource. To go through them all, write: … for r in resources."
+    hints["resource"] = (
+        "This formula is not about one resource. A task's is resourcefor(task). "
+        "To go through them all, write: … for r in resources."
+    )
     if spec.resources is None:
         hints |= dict.fromkeys(("resource", "previous", "next"), NO_RESOURCES)
     elif spec.multitasking == "ungrouped":
