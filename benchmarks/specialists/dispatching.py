@@ -1,4 +1,4 @@
-"""A first plan for CP-SAT. With changeovers or breaks it can spend its whole limit looking for one."""
+"""A first plan for CP-SAT, by the rule that a programmer would write for a shop."""
 
 from __future__ import annotations
 

@@ -8,25 +8,48 @@ from pathlib import Path
 
 import fjsplib
 import pyjobshop
+from pyjobshop.solvers.ortools.CPModel import CPModel
 
 from benchmarks.contest import Answer, Limits
+from benchmarks.specialists.dispatching import dispatch
 
 NAME = "PyJobShop/CP-SAT"
 _WT_INSTANCES = 125
 
 Times = Mapping[str, int]  # of one step, by machine
+ShowTime = Callable[[int], object]  # a time as a plan writes it
 
 
-def solve_model(
-    data: pyjobshop.ProblemData,
-    limits: Limits,
-    task_ids: Sequence[str] | None = None,
-    show_time: Callable[[int], object] = int,
-    first: pyjobshop.Solution | None = None,
+def solve_model(data: pyjobshop.ProblemData, limits: Limits, task_ids: Sequence[str] | None = None) -> Answer | None:
+    result = pyjobshop.solve(data, time_limit=limits.seconds, num_workers=limits.workers, random_seed=limits.seed)
+    return _answer(data, result, task_ids, int)
+
+
+def solve_from_dispatch(data: pyjobshop.ProblemData, limits: Limits, show_time: ShowTime) -> Answer | None:
+    """With changeovers or breaks, CP-SAT can spend its whole limit on probing and on finding a first plan."""
+    model, first = CPModel(data), dispatch(data)
+    model.variables.warmstart(first)
+    _mend_successions(model, first)
+    result = model.solve(limits.seconds, num_workers=limits.workers, random_seed=limits.seed, cp_model_probing_level=0)
+    return _answer(data, result, None, show_time)
+
+
+def _mend_successions(model: CPModel, plan: pyjobshop.Solution) -> None:
+    """PyJobShop 0.0.9 hints that every later task on a machine comes next, and CP-SAT then refuses the whole hint."""
+    hint = model.model.proto.solution_hint
+    place = {variable: index for index, variable in enumerate(hint.vars)}
+    by_start = sorted(range(len(plan.tasks)), key=lambda task: plan.tasks[task].start)
+    for machine, sequence in model.variables.sequence_vars.items():
+        if sequence.is_active:
+            order = [task for task in by_start if machine in plan.tasks[task].resources]
+            for position, task in enumerate(order):
+                for later in order[position + 2 :]:
+                    hint.values[place[sequence.arcs[task, later].index]] = 0
+
+
+def _answer(
+    data: pyjobshop.ProblemData, result: pyjobshop.Result, task_ids: Sequence[str] | None, show_time: ShowTime
 ) -> Answer | None:
-    result = pyjobshop.solve(
-        data, time_limit=limits.seconds, num_workers=limits.workers, initial_solution=first, random_seed=limits.seed
-    )
     if not result.best.tasks:
         return None
     assignments = []

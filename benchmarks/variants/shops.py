@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import datetime as dt
 import itertools
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from random import Random
 from typing import Any
 
 import pyjobshop
 
 from benchmarks.contest import Answer, Limits, Peer
-from benchmarks.specialists.dispatching import dispatch
-from benchmarks.specialists.shops import NAME, solve_model
+from benchmarks.specialists.shops import NAME, ShowTime, solve_from_dispatch
 
 Row = dict[str, Any]
 Variant = tuple[dict[str, Any], Peer]
@@ -135,9 +134,8 @@ class _Shop:
         for before in step["after"]:
             self.model.add_end_before_start(self.tasks[before], task, step.get("rest", 0))
 
-    def solve(self, limits: Limits, show_time: Callable[[int], object] = int) -> Answer | None:
-        data = self.model.data()
-        return solve_model(data, limits, show_time=show_time, first=dispatch(data))
+    def solve(self, limits: Limits, show_time: ShowTime = int) -> Answer | None:
+        return solve_from_dispatch(self.model.data(), limits, show_time)
 
 
 def _machines(count: int) -> list[Row]:
