@@ -348,3 +348,11 @@ def test_was_gives_the_earlier_schedule_and_nothing_for_a_new_task():
     for given, expected in ((earlier, 103), ((), 0)):
         term = check_problem(spec, earlier=given).ranks[0][0]
         assert compile_closure(term.formula, spec.scope.epoch)() == expected
+
+
+def test_a_cheap_setup_with_too_many_pairs_to_table_is_not_called_costly():
+    stops = [{"id": f"S{n}", "x": n, "y": n % 97} for n in range(6000)]
+    leg = "dist(xy(previous.x, previous.y), xy(task.x, task.y))"
+    data = {"tasks": stops, "resources": [{"id": "van"}]}
+    spec = load_spec({"data": data, "semantics": {"setup": " + ".join([leg] * 8)}})
+    assert not [warning for warning in check_problem(spec).warnings if "time limit" in warning.message]

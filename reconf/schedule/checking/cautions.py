@@ -16,6 +16,7 @@ from reconf.schedule.checking.formulas import reads_in
 from reconf.schedule.checking.graphs import group_numbers
 from reconf.schedule.checking.grid import Grid
 from reconf.schedule.checking.lost_time import LostTime
+from reconf.schedule.checking.subjects import LAGS, MOST_TABLED, PAIRS, TIMES
 from reconf.schedule.checking.survey import Survey
 from reconf.schedule.checking.wording import about
 from reconf.schedule.problem import LinkKind, Problem
@@ -101,7 +102,9 @@ def _costly(problem: Problem, grids: dict[str, Grid]) -> Iterator[Fault]:
     for key, formula in problem.hooks.items():
         if "task" in HOOKS[key].variables:
             work.append((formula, estimate_steps(formula.body) * len(problem.tasks), _STEPS_A_SCHEDULE))
-    work += [(grid.formula, grid.steps * grid.size, _STEPS_A_TABLE) for grid in grids.values()]
+    for key, grid in grids.items():
+        if grid.size <= MOST_TABLED or key not in (*PAIRS, *LAGS, *TIMES):
+            work.append((grid.formula, grid.steps * grid.size, _STEPS_A_TABLE))
     for source, steps in {formula.source: steps for formula, steps, most in work if steps > most}.items():
         message = f"this formula may take some {float(f'{steps:.1g}'):,.0f} steps, so a run could exceed its time limit"
         yield about(source, message, "Look for a `for` inside another, and put what does not change in a column.")

@@ -15,6 +15,7 @@ GATES = ("capability", "duration")  # the others are evaluated only where these 
 PAIRS = ("setup", "wrapup", "reload", "groupable")
 LAGS = ("lag", "max_lag")
 TIMES = ("best_time", "release", "latest_start", "deadline")
+MOST_TABLED = 12_000_000  # cells: beyond this a hook about time is evaluated as the search needs it
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from reconf.native import Routine, view
 from reconf.schedule.checking.classes import Classes, Mask
 from reconf.schedule.checking.grid import UNKNOWN, Grid, Numbers, arranged
 from reconf.schedule.checking.rows import RowValues
-from reconf.schedule.checking.subjects import TIMES, subjects_of
+from reconf.schedule.checking.subjects import MOST_TABLED, TIMES, subjects_of
 from reconf.schedule.checking.survey import Survey
 from reconf.schedule.problem import Problem
 from reconf.schedule.rules import GROUPED, INF, ONE_AT_A_TIME, UNGROUPED, Hook, Rules, Spans
@@ -29,7 +29,7 @@ from reconf.schedule.tabulation.needs import Lanes
 from reconf.schedule.tabulation.spans import ClosedTime, Span, barred, horizon, intervals, spans_of
 from reconf.spec.findings import Findings
 
-MOST_CELLS = 12_000_000
+MOST_CELLS = MOST_TABLED
 MOST_LISTS = 300_000  # cells of `task_unavailable`, each of which costs a list
 
 _MULTITASKING = {"none": ONE_AT_A_TIME, "ungrouped": UNGROUPED, "grouped": GROUPED}
