@@ -119,8 +119,18 @@ def shipments(random: Random) -> Variant:
         arrives = max(ready, _drive(_DEPOT, pickup)) + pickup["service"] + _drive(pickup, delivery)
         pickup |= {"opens": ready, "closes": ready + 120}
         delivery |= {"opens": arrives, "closes": arrives + 150, "kg": -pickup["kg"], "pickup": pickup["id"]}
-        ends = (stop[field] for stop in (pickup, delivery) for field in ("opens", "closes", "service"))
-        orders.append(pyvrp.Shipment(index + 1, index + 2, *ends, amount=[pickup["kg"]]))
+        order = pyvrp.Shipment(
+            pickup_location=index + 1,
+            delivery_location=index + 2,
+            pickup_tw_early=pickup["opens"],
+            pickup_tw_late=pickup["closes"],
+            pickup_service_duration=pickup["service"],
+            delivery_tw_early=delivery["opens"],
+            delivery_tw_late=delivery["closes"],
+            delivery_service_duration=delivery["service"],
+            amount=[pickup["kg"]],
+        )
+        orders.append(order)
     semantics = _WINDOWS | {"after": "task.pickup", "same_resource": "task.pickup"}
     spec = _spec(stops, _vehicles("van", vans, payload=payload), semantics) | {
         "metadata": {"tasks": {"pickup": "tasks"}}
@@ -189,7 +199,7 @@ def _clients(stops: Sequence[Row], loads: Sequence[str] = ("kg",)) -> list[pyvrp
 def _peer(
     stops: Sequence[Row],
     fleet: list[pyvrp.VehicleType],
-    profiles: list[NDArray[np.int64]],
+    profiles: list[Any],  # matrices of legs, which PyVRP's stubs give a type that no array has
     clients: Sequence[pyvrp.Client] = (),
     orders: Sequence[pyvrp.Shipment] = (),
 ) -> Peer:
