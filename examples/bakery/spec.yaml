@@ -1,4 +1,5 @@
 # A night's baking. Dough is mixed, proves for neither too short nor too long, and shares an oven with other dough.
+name: Bakery
 time: {unit: minutes, start: 2027-05-08 02:00}
 
 metadata:

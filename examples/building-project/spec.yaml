@@ -1,4 +1,5 @@
 # Three houses on one site. There are no machines to choose from: activities draw on shared crews and one digger.
+name: Building project
 time: {unit: hours, start: 2027-04-05 08:00, zone: Europe/London}
 
 calendars:

@@ -1,4 +1,6 @@
 # The timetable is fixed, and every class needs a room. No rule is about time, so the result only says which room.
+name: Classrooms
+
 data:
   tasks: term.xlsx#Classes
   resources: term.xlsx#Rooms

@@ -1,4 +1,5 @@
 # A food wholesaler's morning. Which vans go out, where to, and when do they come back for more?
+name: Delivery round
 time: {unit: minutes, start: 2027-03-16 06:00, end: 2027-03-16 15:00, zone: Europe/London}
 
 metadata:

@@ -1,4 +1,5 @@
 # A day of house calls. Engineers start and end at home, and nobody should get a much longer day than the others.
+name: Field service
 time: {unit: minutes, start: 2027-10-05 07:30, end: 2027-10-05 17:30}
 
 metadata:

@@ -1,4 +1,5 @@
 # A week of orders for three presses. Which press prints what, and in which order?
+name: Print shop
 time: {unit: minutes, start: 2027-03-08 07:00}
 
 data:

@@ -1,4 +1,5 @@
 # A day at a juice bottler, as planned before the shift. morning.csv is the plan that was handed out.
+name: Bottling, morning plan
 time: {unit: minutes, start: 2027-09-14 06:00}
 
 data:

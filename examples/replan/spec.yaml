@@ -1,5 +1,6 @@
 # It is noon, and Line 2 is down until 15:00. Keep what has started, and upset the rest no more than is worth it:
 #   reconf solve spec.yaml --from morning.csv --now "2027-09-14 12:00"
+name: Bottling, replanned at noon
 extends: morning.yaml
 
 data:
