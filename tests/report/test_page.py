@@ -1,12 +1,16 @@
 """The HTML report in a browser. Every test also fails on a console error, or on a request for anything else."""
 
+import dataclasses
 import re
 
 import pytest
 
 import reconf
+from reconf.report.result import Result
+from reconf.solver.outcome import Outcome, Progress, Run
 from tests.support import reports
 from tests.support.browser import chromium
+from tests.support.hand_plans import problem_from
 from tests.support.reports import AWKWARD_TEXTS, SHOP, SHOP_PLAN, result_of
 
 
@@ -134,6 +138,35 @@ def test_search_and_the_legend_pick_out_tasks(show):
     assert clear_labels() == {"Acme", "Bolt", "Dune"}
 
 
+def test_a_whole_name_finds_only_itself(show):
+    spec = """
+    data: {tasks: [{id: stop 1}, {id: stop 2}, {id: stop 3}], resources: [{id: van 1}, {id: van 2}, {id: van 12}]}
+    semantics: {duration: 1}
+    """
+    plan = [{"task": f"stop {n}", "resource": f"van {van}", "start": 0} for n, van in enumerate((2, 1, 12), 1)]
+    page = show(reconf.verify(reconf.Problem(problem_from(spec)), {"assignments": plan}))
+    for query, found in (("Van 1", [2]), ("an 1", [2, 3]), ("12 stop", [3]), ("lorry", [])):
+        page.fill("#search", query)
+        assert texts(page, "#work tbody button:visible") == [f"stop {n}" for n in found]
+
+
+def test_nights_are_folded_away_unless_work_goes_on_in_them(show):
+    spec = """
+    time: {start: 2027-03-22 08:00}
+    calendars: {day: {weekly: [Mon-Fri 08:00-16:00]}}
+    data: {tasks: [{id: A}, {id: B}], resources: [{id: M}]}
+    semantics: {duration: 8h, calendar: day}
+    """
+    page = show(result_of(spec, "A M 0, B M 1440"))
+    a, b = (centre(page, ".gantt .bar-label", name) for name in "AB")
+    assert (a[0], tooltip_at(page, b)["id"]) == (pytest.approx(centre(page, ".gantt .tick", "12:00")[0], abs=1), "B")
+    assert "00:00" not in texts(page, ".gantt .tick")
+    page.get_by_label("Fold closed time").uncheck()
+    assert "00:00" in texts(page, ".gantt .tick")
+    assert centre(page, ".gantt .bar-label", "B")[0] > b[0] + 100
+    assert "00:00" in texts(show(result_of(spec, "A M 600, B M 1440")), ".gantt .tick")
+
+
 def test_the_keyboard_walks_through_the_tasks(show):
     page = show(result_of(SHOP, SHOP_PLAN))
     visited = []
@@ -212,6 +245,16 @@ def test_a_solved_plan_shows_the_search(show):
     page = show(reconf.solve(problem, max_evals=200, seed=1, workers=1, backend="closures"))
     assert re.search(r"\b8\b", page.text_content("#progress h3 small"))
     assert page.locator("#progress path.line").count() == 1
+
+
+def test_a_search_that_gained_only_rounding_is_a_level_line(show):
+    report = reports.report_of(reports.OVEN, reports.OVEN_PLAN)
+    history = (Progress("searching", 0.1, 1, (40.10000000000001,)), Progress("searching", 0.2, 2, (40.1,)))
+    outcome = Outcome(
+        report.verdict, Run("auto", "general", "closures", 1, 1, 2, 1.0, 0.0, "time"), None, False, history
+    )
+    page = show(Result(dataclasses.replace(report, outcome=outcome)))
+    assert re.fullmatch(r"M[\d.]+ ([\d.]+)H[\d.]+V\1H[\d.]+", page.get_attribute("#progress path.line", "d"))
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ let drawings = 0;
 export const axisHeight = (clock) => (clock.dated ? 44 : 26);
 
 /**
- * A view has `from` and `to` in time, `top` and `bottom` in the layout, the `width` of the picture and of its `gutter`,
+ * A view has `from` and `to` on its `axis`, `top` and `bottom` in the layout, the `width` of the picture and of its `gutter`,
  * and the tasks that are `marked` (a set, or null for all) and `selected`.
  */
 export function drawGantt(plan, clock, layout, view) {
@@ -33,6 +33,7 @@ class GanttDrawing {
   constructor(plan, clock, view) {
     Object.assign(this, { plan, clock, view, head: axisHeight(clock) });
     this.scale = (view.width - view.gutter) / (view.to - view.from);
+    [this.first, this.last] = [view.from, view.to].map(view.axis.time);
     this.height = this.head + view.bottom - view.top;
     // From far away, nights and breaks would shred every bar: only longer stops are drawn.
     const day = 86400 / clock.unitSeconds;
@@ -41,14 +42,19 @@ class GanttDrawing {
 
   // Held near the picture, since browsers draw huge coordinates slowly or wrongly.
   x = (time) =>
-    clamp(this.view.gutter + (time - this.view.from) * this.scale, this.view.gutter - 9, this.view.width + 9);
+    clamp(
+      this.view.gutter + (this.view.axis.position(time) - this.view.from) * this.scale,
+      this.view.gutter - 9,
+      this.view.width + 9,
+    );
   y = (top) => this.head + top - this.view.top;
-  shows = (start, end) => end >= this.view.from && start <= this.view.to;
+  shows = (start, end) => end >= this.first && start <= this.last;
   inSight = ({ top, height }) => top + height > this.view.top && top < this.view.bottom;
 
   of(layout) {
-    const { width, gutter, from, to } = this.view;
-    const axis = this.clock.axis(from, to, width - gutter);
+    const { width, gutter } = this.view;
+    const axis = this.clock.axis(this.first, this.last, (this.last - this.first) * this.scale);
+    axis.ticks = this.legible(axis.ticks);
     for (const { time } of axis.ticks) this.ground.add("grid", `M${px(this.x(time))} 0V${this.height}`);
     for (const { time } of axis.periods.slice(1)) this.ground.add("period", `M${px(this.x(time))} 0V${this.height}`);
     const rows = layout.rows.filter(this.inSight);
@@ -73,6 +79,13 @@ class GanttDrawing {
       this.axis(axis),
       this.now(),
     );
+  }
+
+  /** A fold hides some ticks, and brings others too close together. Of two such, the later is kept. */
+  legible(ticks) {
+    const open = ticks.filter(({ time }) => !this.view.axis.hides(time));
+    const hasRoom = ({ time, label }, next) => !next || this.x(next.time) - this.x(time) > textWidth(label, 11) + 8;
+    return open.filter((tick, index) => hasRoom(tick, open[index + 1]));
   }
 
   heading(row) {

@@ -1,12 +1,14 @@
 // A Gantt chart that can be zoomed, panned, pointed at and walked through with the keyboard.
 
 import { clamp, greatest, html, keepDrawn } from "./dom.js";
+import { Folding, commonlyClosed } from "./folding.js";
 import { axisHeight, drawGantt } from "./gantt-drawing.js";
 import { layOut, paginate, unfolded } from "./gantt-layout.js";
 import { listenForGestures, zoomByKey } from "./gestures.js";
 import { textWidth } from "./text.js";
 
 const PRINTED = { width: 1150, firstHeight: 490, height: 700 }; // fits A4 and Letter, lying down
+const MOST_FOLDED_AT_FIRST = 30;
 const REACH = 4; // pixels beside a bar that still point at it
 
 export class Gantt {
@@ -18,9 +20,8 @@ export class Gantt {
   constructor(host, plan, clock, events, shown = plan.lanes) {
     const lanes = unfolded(plan, shown);
     Object.assign(this, { host, plan, clock, events, layout: layOut(plan, lanes) });
-    const margin = (plan.span[1] - plan.span[0]) * 0.008;
-    this.whole = [plan.span[0] - margin, plan.span[1] + margin];
-    [this.from, this.to] = this.whole;
+    this.folds = new Folding(commonlyClosed(plan), plan.span);
+    this.#setAxis(this.folds.saving > 0.2 && this.folds.count <= MOST_FOLDED_AT_FIRST);
     this.namesWidth =
       greatest(
         lanes.map((lane) => textWidth(lane.name, 12.5)),
@@ -46,7 +47,7 @@ export class Gantt {
     this.redraw = keepDrawn(this.scroller, () => this.#draw());
     listenForGestures(this.surface, {
       pan: (dx, dy) => this.#pan(dx, dy),
-      zoom: (factor, event) => this.zoom(factor, this.locate(event).time),
+      zoom: (factor, event) => this.zoom(factor, this.axis.position(this.locate(event).time)),
       hover: (event) => events.hover(this.locate(event).bar?.index ?? null, event),
       leave: () => events.hover(null),
       pick: (event) => {
@@ -54,6 +55,14 @@ export class Gantt {
         events.pick(this.#cursor?.index ?? null);
       },
     });
+  }
+
+  /** Whether time in which all resources are closed is folded away. */
+  fold(folded) {
+    const times = [this.from, this.to].map(this.axis.time);
+    const fitted = this.to - this.from >= (this.whole[1] - this.whole[0]) * 0.999;
+    this.#setAxis(folded);
+    this.#show(...(fitted ? this.whole : times.map(this.axis.position)));
   }
 
   fit() {
@@ -81,7 +90,7 @@ export class Gantt {
   reveal(task) {
     const bar = this.layout.rows.flatMap((row) => row.bars).find(({ index }) => index === task);
     if (!bar) return;
-    const length = bar.end - bar.start;
+    const length = this.axis.position(bar.end) - this.axis.position(bar.start);
     this.#cursor = bar;
     if (length > 0 && length * this.#scale() < 24) this.zoom(80 / (length * this.#scale()));
     this.#scrollTo(bar);
@@ -91,14 +100,19 @@ export class Gantt {
   locate({ clientX, clientY }) {
     const [view, frame] = [this.#view(), this.scroller.getBoundingClientRect()];
     const [x, y] = [clientX - frame.left - view.gutter, clientY - frame.top - axisHeight(this.clock)];
-    const [time, top] = [this.from + Math.max(0, x) / this.#scale(), y + view.top];
+    const [at, top] = [this.from + Math.max(0, x) / this.#scale(), y + view.top];
     const covers = (item) => top >= item.top - 1 && top <= item.top + item.height + 1;
     const row = x >= 0 && y >= 0 ? this.layout.rows.find(covers) : undefined;
-    const outside = (start, end) => Math.max(0, start - time, time - end) * this.#scale();
+    const outside = (start, end) =>
+      Math.max(0, this.axis.position(start) - at, at - this.axis.position(end)) * this.#scale();
     // A brief task counts for more than the long setup of the next one beside it.
     const distance = (bar) => Math.min(outside(bar.start, bar.end) + REACH / 2, outside(...bar.task.times.slice(1, 3)));
     const near = (row?.bars ?? []).filter((bar) => covers(bar) && outside(bar.start, bar.end) <= REACH);
-    return { time, lane: row?.lane, bar: near.sort((a, b) => distance(a) - distance(b))[0] ?? null };
+    return {
+      time: this.axis.time(at),
+      lane: row?.lane,
+      bar: near.sort((a, b) => distance(a) - distance(b))[0] ?? null,
+    };
   }
 
   /** Draws every lane for the present stretch of time, in pieces that fit a page. */
@@ -111,11 +125,22 @@ export class Gantt {
     this.pages.replaceChildren(...pictures);
   }
 
+  /** `from`, `to` and `whole` are positions on this axis. */
+  #setAxis(folded) {
+    this.folded = folded;
+    this.axis = folded ? this.folds : new Folding([], this.plan.span);
+    const [first, last] = this.plan.span.map(this.axis.position);
+    const margin = (last - first) * 0.008;
+    this.whole = [first - margin, last + margin];
+    [this.from, this.to] = this.whole;
+  }
+
   #view(width = this.scroller.clientWidth) {
     const top = this.scroller.scrollTop;
     const bottom = top + this.scroller.clientHeight - axisHeight(this.clock);
     const gutter = Math.round(Math.min(this.namesWidth, 220, width * 0.3));
-    return { from: this.from, to: this.to, top, bottom, width, gutter, marked: this.#marked, selected: this.#selected };
+    const { from, to, axis } = this;
+    return { from, to, axis, top, bottom, width, gutter, marked: this.#marked, selected: this.#selected };
   }
 
   #scale() {
@@ -124,7 +149,7 @@ export class Gantt {
   }
 
   #centre() {
-    const start = this.plan.tasks[this.#selected]?.times?.[1];
+    const start = this.axis.position(this.plan.tasks[this.#selected]?.times?.[1] ?? NaN);
     return start >= this.from && start <= this.to ? start : (this.from + this.to) / 2;
   }
 
@@ -148,8 +173,9 @@ export class Gantt {
   #scrollTo(bar) {
     const { top, bottom } = this.#view();
     if (bar.top < top || bar.top + bar.height > bottom) this.scroller.scrollTop = bar.top - (bottom - top) / 2;
-    const [middle, half] = [(bar.start + bar.end) / 2, (this.to - this.from) / 2];
-    if (bar.start < this.from || bar.end > this.to) this.#show(middle - half, middle + half);
+    const [start, end] = [bar.start, bar.end].map(this.axis.position);
+    const [middle, half] = [(start + end) / 2, (this.to - this.from) / 2];
+    if (start < this.from || end > this.to) this.#show(middle - half, middle + half);
   }
 
   #press(event) {
@@ -163,7 +189,7 @@ export class Gantt {
     this.events.pick(bar.index);
     const [view, frame] = [this.#view(), this.scroller.getBoundingClientRect()];
     this.events.hover(bar.index, {
-      clientX: frame.left + view.gutter + Math.max(0, bar.start - this.from) * this.#scale(),
+      clientX: frame.left + view.gutter + Math.max(0, this.axis.position(bar.start) - this.from) * this.#scale(),
       clientY: frame.top + axisHeight(this.clock) + bar.top + bar.height / 2 - view.top,
     });
   }

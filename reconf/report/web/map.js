@@ -2,7 +2,7 @@
 
 import { Shapes, box, clamp, disc, greatest, html, keepDrawn, px, smallest, svg } from "./dom.js";
 import { listenForGestures, zoomByKey } from "./gestures.js";
-import { lineOf, taskFill } from "./palette.js";
+import { lineOf, taskFill, taskLine } from "./palette.js";
 import { roundStep, showNumber } from "./text.js";
 
 const KM_A_DEGREE = 111.195;
@@ -171,7 +171,7 @@ export class RouteMap {
       const radius = numbered ? 8.5 : faded ? 3 : small;
       if (!task) marks.add("base", box(x - 6.5, y - 6.5, 13, 13, 2));
       else if (task.lane === undefined) stops.add(`missed${faded}`, disc(x, y, radius));
-      else stops.add(`stop${faded}`, disc(x, y, radius), taskFill(this.plan, task));
+      else stops.add(`stop${faded}`, disc(x, y, radius), (numbered ? taskFill : taskLine)(this.plan, task));
       if (numbered) numbers.push(svg("text", { class: "stop-number", x: px(x), y: px(y) }, place.number));
       if (task && place.index === this.#selected) marks.add("selected", disc(x, y, radius + 3));
     }

@@ -14,19 +14,21 @@ const HUES = [
   ["#a9b4d9", "#4d5c9c"],
   ["#f59e8b", "#c94a2e"],
 ];
-const NO_COLOUR = "#c6cdd8";
+const NO_COLOUR = ["#c6cdd8", "#6b7688"];
+// More could not be told apart, and each one costs a path in every drawing.
+const COLOURS = Array.from({ length: 60 }, (_, index) => {
+  const [angle, shade] = [Math.round((index * 137.508) % 360), index % 3];
+  return HUES[index] ?? [`oklch(${76 + shade * 5}% 0.095 ${angle})`, `oklch(${50 + shade * 6}% 0.13 ${angle})`];
+});
 
-function hue(index) {
-  if (index < HUES.length) return HUES[index];
-  const angle = Math.round((index * 137.508) % 360);
-  return [`oklch(${76 + (index % 3) * 5}% 0.095 ${angle})`, `oklch(${50 + (index % 3) * 6}% 0.13 ${angle})`];
-}
-
-export const fillOf = (index) => hue(index)[0];
-export const lineOf = (index) => hue(index)[1];
+export const fillOf = (index) => COLOURS[index % COLOURS.length][0];
+export const lineOf = (index) => COLOURS[index % COLOURS.length][1];
 
 /** By `display.colour`; without that, by route where there is a map, so that the two charts agree. */
-export function taskFill(plan, task) {
-  if (plan.legend.length) return task.colour === undefined ? NO_COLOUR : fillOf(task.colour);
-  return fillOf(plan.map ? (task.lane ?? 0) : 0);
+function taskColours(plan, task) {
+  const index = plan.legend.length ? task.colour : plan.map ? task.lane : 0;
+  return COLOURS[index % COLOURS.length] ?? NO_COLOUR;
 }
+
+export const taskFill = (plan, task) => taskColours(plan, task)[0];
+export const taskLine = (plan, task) => taskColours(plan, task)[1];

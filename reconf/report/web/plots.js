@@ -26,7 +26,7 @@ export function meters(rows) {
     html(
       "div",
       { class: over ? "meter over" : "meter" },
-      html("span", { class: "name", title: name }, name),
+      html("span", { class: "name" }, name),
       html(
         "span",
         { class: "track" },
@@ -45,7 +45,7 @@ export function stepPlot(host, { lines, xRange, yRange, limit, ticks, height, de
   const frame = html("div", { class: "plot", role: "img", "aria-label": description });
   host.append(frame);
   const whole = lines.every(({ steps }) => steps.every(([, value]) => Number.isInteger(value)));
-  const spread = yRange[1] - yRange[0] || Math.abs(yRange[1]) || 1;
+  const spread = Math.max(yRange[1] - yRange[0], Math.abs(yRange[1]) * 0.002) || 1;
   const step = Math.max(whole ? 1 : 0, roundStep(spread / (height > 150 ? 5 : 3)));
   const low = Math.floor(yRange[0] / step + 1e-9) * step;
   const high = Math.max(Math.ceil(yRange[1] / step - 1e-9) * step, low + step);

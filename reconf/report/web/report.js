@@ -3,6 +3,7 @@
 import { Board } from "./board.js";
 import { Clock } from "./clock.js";
 import { html } from "./dom.js";
+import { taskFinder } from "./finder.js";
 import { Gantt } from "./gantt.js";
 import { zoomButtons } from "./gestures.js";
 import { chartKey, colourLegend, mapKey, routeLegend } from "./legend.js";
@@ -55,6 +56,11 @@ class ReportPage {
     const { plan, clock, events, lanes } = this;
     const view = plan.timed ? new Gantt(host, plan, clock, events, lanes) : new Board(host, plan, events, lanes);
     this.views.push(view);
+    if (view.folds?.count) {
+      const onchange = (event) => view.fold(event.target.checked);
+      const tick = html("input", { type: "checkbox", checked: view.folded ? "" : null, onchange });
+      tools.append(html("label", {}, tick, "Fold closed time"));
+    }
     if (plan.timed) tools.append(zoomButtons(view));
     const hidden = plan.lanes.length - lanes.length;
     const note =
@@ -92,17 +98,9 @@ class ReportPage {
     addEventListener("afterprint", () => folded.forEach((list) => (list.open = false)));
   }
 
-  /** A task matches if each word is somewhere in its id, label, colour, resource or needs. An exact id comes first. */
   find(query) {
-    const { tasks, lanes, legend } = this.plan;
-    const needs = (task) => (task.needs ?? []).flatMap(([, rows]) => rows);
-    const textOf = (task) => [task.id, task.label, legend[task.colour], lanes[task.lane]?.name, ...needs(task)];
-    this.texts ??= tasks.map((task) => textOf(task).join("\n").toLowerCase());
-    const wanted = query.trim().toLowerCase();
-    const words = wanted.split(/\s+/);
-    const found = this.texts.flatMap((text, index) => (words.every((word) => text.includes(word)) ? [index] : []));
-    const order = (index) => (tasks[index].id.toLowerCase() === wanted ? -1e300 : (tasks[index].times?.[1] ?? 1e300));
-    this.mark(wanted ? found.sort((a, b) => order(a) - order(b)) : null);
+    this.finder ??= taskFinder(this.plan);
+    this.mark(query.trim() ? this.finder(query) : null);
   }
 
   choose = (button, tasks) => {

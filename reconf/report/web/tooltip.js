@@ -32,7 +32,7 @@ export function taskCard(plan, clock, index) {
     ["Batch", task.batch],
     ["Load", task.load?.map(showNumber).join("; ")],
     ...(task.needs ?? []).map(([need, rows]) => [need, rows.join(", ")]),
-    ["Colour", plan.legend[task.colour]],
+    ["Colour", plan.legend[task.colour] !== plan.lanes[task.lane]?.name && plan.legend[task.colour]],
     ["Locked", task.locked],
     ["Moved", task.moved],
     ["Left out", task.leftOut],
