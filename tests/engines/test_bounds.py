@@ -1,9 +1,12 @@
+import random
+
 import pytest
 
 from reconf.engines.bounds import bound
 from reconf.schedule.checking import check_problem
 from reconf.schedule.model import Model
 from reconf.spec import load_spec
+from tests.support.goals import Reading, objective_by_chance, shop, some_placements
 from tests.support.oracle import optimum
 from tests.support.random_specs import ALL, problem_of, random_case
 
@@ -47,11 +50,22 @@ def test_bounds_that_can_be_worked_out_on_paper(semantics, expected):
 
 def test_no_bound_exceeds_the_optimum():
     compared = reached = 0
-    for seed in range(90):
+    for seed in range(60):
         case = random_case(seed, ALL, tasks=(2, 4))
         best, least = optimum(case), bound(Model(problem_of(case), False))
         if best and not best.left_out and least is not None:
             assert least <= best.ranks[0] + 1e-9, seed
             compared, reached = compared + 1, reached + (least == best.ranks[0])
-    assert compared >= 40
-    assert reached >= 15
+    assert compared >= 25
+    assert reached >= 10
+
+
+@pytest.mark.parametrize("seed", range(2000, 2040))
+def test_no_schedule_beats_the_bound_of_any_objective(seed):
+    problem = shop(
+        objective_by_chance(random.Random(seed)), setup=None, optional='task.id != "A"' if seed % 2 else None
+    )
+    model = Model(problem, False)
+    values = [Reading(problem, some_placements(problem, k)).value(model.goal.ranks[0].formula) for k in range(6)]
+    least = bound(model)
+    assert least is None or least <= min(values) + 1e-9

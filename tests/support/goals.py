@@ -42,7 +42,7 @@ def some_placements(problem, seed):
     rng, placements = random.Random(seed), []
     ready = dict.fromkeys(problem.resources, 5.0)
     for task in rng.sample(problem.tasks, len(problem.tasks)):
-        if task.id == "A" or rng.random() < 0.7:
+        if not problem.optional[task.index] or rng.random() < 0.7:
             resource = rng.choice(problem.resources)
             placements.append(Placement(task, resource, ready[resource] + rng.randint(0, 4)))
             ready[resource] = placements[-1].start + task.fields["takes"] * resource.fields["rate"]

@@ -46,7 +46,7 @@ class Assigner:
         self._state = _annealing(model, units.capacity, table, random, self.clock)
         self._work = Routine.of(work, self._state, native=model.native)
         self._best: tuple[Score, NDArray[np.int64]] | None = None
-        self._weight, self._guided = floats(0), False
+        self._weight, self._guided, self._cycles = floats(0), False, 0
         whole = model.guidance.other_cost is not None
         per_column = units.count / table.columns
         steps = 60 + 2 * min(per_column, 64) + (0 if table.tabular else per_column + whole * units.count / 4)
@@ -144,11 +144,14 @@ class Assigner:
         view(state.weight)[:] = self._weight
         state.packing.conflict_fine, state.unsettled = float(sizes[-1]), 0
         begin_cycle(state.cycle, self.clock, 100 + 10 * table.units, LONGEST_CYCLE * table.units, 6)
+        self._cycles += 1
         # Once a resource has been closed, the rest need time to take its load before the fines open it again.
         state.rate = min(0.1, 100 * state.period / state.cycle.length) if view(table.opening).any() else 0.1
 
     def _misses_work(self) -> bool:
-        return bool(self._units.required[view(self._state.packing.column) == self._table.columns - 1].any())
+        """Whether the best so far leaves out required work that some resource could have taken."""
+        out = self._best is not None and self._best[1] == self._table.columns - 1
+        return bool((out & (self._units.required > 0) & self._units.allowed[:-1].any(axis=0)).any())
 
     def _temperatures(self, sizes: Array, samples: Array) -> tuple[float, float]:
         """They follow from what a unit loses, as a rule, by the best of its other choices."""
@@ -164,6 +167,9 @@ class Assigner:
         last = sizes_of(samples[:, -1]) * self._weight[-1]
         if len(last) and (samples.shape[1] > OBJECTIVE + 1 or self._misses_work()):
             cold = min(cold, 0.05 * float(last[len(last) // 10]))
+        # Every other cycle is hot enough to give up one task on the way to placing two.
+        if self._cycles % 2 and self._misses_work():
+            hot = max(hot, 0.3 * float(self._weight[LEFT_OUT]))
         return hot, cold
 
 

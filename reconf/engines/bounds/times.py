@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from reconf.engines.pairs import capable_pairs
 from reconf.native import view
 from reconf.schedule.model import Model
 from reconf.schedule.rules import AFTER, ONE_AT_A_TIME, STARTS_AFTER, TASK, UNGROUPED, Hook
@@ -39,11 +40,7 @@ class Earliest:
     @cached_property
     def pairs(self) -> tuple[NDArray[np.int64], NDArray[np.int64]] | None:
         """Each task with each resource that can do it, unless they are too many."""
-        if self.choices.sum() > _MOST_PAIRS:
-            return None
-        task = np.repeat(np.arange(self.rules.tasks), self.choices)
-        shift = view(self.rules.capable.first) - self.choices.cumsum() + self.choices
-        return task, view(self.rules.capable.items)[np.arange(len(task)) + shift[task]]
+        return capable_pairs(self.rules) if self.choices.sum() <= _MOST_PAIRS else None
 
     def by_task(self, by_pair: Array, otherwise: float) -> Array:
         """The least over each task's pairs."""

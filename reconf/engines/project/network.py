@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from reconf.engines.pairs import capable_pairs
 from reconf.engines.project.pools import Packed, Pool, packed
 from reconf.native import Bundle, Floats, Ints, ints, view
 from reconf.schedule.model import Model
@@ -14,6 +15,8 @@ from reconf.schedule.tabulation.layout import dense, lists_by
 from reconf.schedule.working_time import after_work
 
 if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
     from reconf.engines.project.pools import Array, Indexes
 
 
@@ -54,9 +57,7 @@ class Network(Bundle):
 
 def network_of(model: Model) -> Network:
     rules = model.rules
-    first, stop = view(rules.capable.first), view(rules.capable.stop)
-    task = np.repeat(np.arange(rules.tasks), stop - first)
-    resource = view(rules.capable.items)[np.arange(len(task)) + (first - (stop - first).cumsum() + stop - first)[task]]
+    task, resource = capable_pairs(rules)
     usable = _usable(rules, task, resource)
     task, resource = task[usable], resource[usable]
 
@@ -144,7 +145,9 @@ def _shares(pools: list[Pool], options: int) -> Array:
     return shares
 
 
-def _closed(rules: Rules, task: Indexes, resource: Indexes, work: Array, pausing: Indexes) -> tuple[Spans, Lists]:
+def _closed(
+    rules: Rules, task: Indexes, resource: Indexes, work: Array, pausing: NDArray[np.bool_]
+) -> tuple[Spans, Lists]:
     """The closed times of the resources, the tasks and the pools together, and which of them each option avoids."""
     sources = (rules.closed, rules.barred_spans, rules.needs.closed)
     offsets = np.cumsum([0, *(len(spans.start) for spans in sources)])
