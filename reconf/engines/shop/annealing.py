@@ -115,7 +115,7 @@ def _accepts(state: Annealing, option: int) -> bool:
         rise = trial.more[level]
         if level == 1:
             rise += state.violation_penalty * trial.more_violation + state.shortfall_penalty * trial.more[0]
-            rise += state.left_out_penalty * trial.more_left_out
+            rise += state.left_out_penalty * trial.more_left_out + (trial.more_price if trial.prices.guides else 0.0)
         if not abs(rise) <= NOISE:
             accepted = rise < luck * state.temperature[level]
             if rise > 0.0:
@@ -142,6 +142,7 @@ def _load(state: Annealing) -> None:
     for task in range(len(plan.order)):
         touch(trial, task)
         trial.price[task] = trial.fixed[task] = trial.violation[task] = 0.0
+        trial.priced_on[task] = -1
         trial.left_out += plan.timetable.resource[task] < 0 and not plan.rules.optional[task]
     for cell in range(len(trial.cost)):
         trial.cost[cell] = 0.0

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from reconf.engines.shop import moves
-from reconf.engines.shop.annealing import GO_ON, LOAD, Annealing, anneal
+from reconf.engines.shop.annealing import GO_ON, LOAD, NOISE, Annealing, anneal
 from reconf.engines.shop.method import Method
 from reconf.engines.shop.moves import KINDS, WHERE
 from reconf.engines.shop.plan import Draft, Plan
-from reconf.engines.shop.prices import Prices
+from reconf.engines.shop.prices import guiding
 from reconf.engines.shop.ties import key_ranks
 from reconf.engines.shop.trial import empty_trial
 from reconf.native import Random, Routine, floats, ints, view
@@ -24,22 +24,38 @@ from reconf.search.clock import Clock, progress
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-_LONGEST_CYCLE = 300
-_HOTTEST = 0.15
-_AMPLE = 10000.0
-_COOLING = 0.15
-_LAST_STRETCH = 0.88
-_QUENCH = 0.1
+    from reconf.engines.shop.strategy import Strategy
+
+_LONGEST_CYCLE = 300  # trials, times the square of the number of tasks
 _LARGEST_BATCH = 4000
-_STEERING = 0.2
-_PENALTY_STEERING = 0.3
-_BROKEN_SHARE = 0.4
-_FAIR_SHARE = 1.0
+_BATCHES = 400  # in a cycle, unless they would be larger
+
+# The share of uphill moves that are taken starts at `_HOTTEST`, and falls by the factor `_COOLING` over a cycle. In the
+# last stretch, which starts from the best plan, it falls by `_QUENCH` too.
+_HOTTEST, _COOLING, _QUENCH = 0.15, 0.15, 0.1
+_LAST_STRETCH = 0.88
+_AMPLE = 10_000  # trials for each task. With fewer it starts cooler
+_STEERING, _PENALTY_STEERING = 0.2, 0.3
+_BROKEN_SHARE = 0.4  # of the time in which the plan should break a rule
+
+# How much guides count beside the objective, and how far they reach, in typical durations.
+_CEILING_WEIGHT, _CEILING_DEPTH = 0.5, 3.0
+_STEP_WEIGHT, _STEP_WIDTH = 6.0, 6.0
+
 _DECK = 512
 
 
 class AnnealingSearch(Method):
-    def __init__(self, plan: Plan, prices: Prices, costs: Costs, clock: Clock, random: Random, *, native: bool) -> None:
+    def __init__(self, strategy: Strategy, plan: Plan, costs: Costs, clock: Clock, random: Random) -> None:
+        prices, native = strategy.prices, strategy.model.native
+        # A guide would blur the ties on which later ranks decide.
+        self._ceiling = strategy.ceiling if costs.ranks == 1 else None
+        if self._ceiling:
+            weight = _CEILING_WEIGHT * self._ceiling.weight * np.isfinite(self._ceiling.offset)
+            prices = guiding(prices, weight, floats(len(weight), INF), 0.0)
+        elif strategy.steps and costs.ranks == 1:
+            bend = 1.0 / (_STEP_WIDTH * plan.network.unit)
+            prices = guiding(prices, _STEP_WEIGHT * bend * strategy.steps.height, strategy.steps.due, bend)
         tasks, levels = plan.rules.tasks, costs.ranks + 1
         self._plan, self._clock = plan, clock
         self._state = Annealing(
@@ -137,10 +153,21 @@ class AnnealingSearch(Method):
             if through >= _LAST_STRETCH:
                 share *= _QUENCH ** (min(1.0, (through - _LAST_STRETCH) / (1.0 - _LAST_STRETCH)))
             self._adapt(share, trials)
-            trials = int(min(max(done / through / 400, 20), 2 * trials, _LARGEST_BATCH))
+            trials = int(min(max(done / through / _BATCHES, 20), 2 * trials, _LARGEST_BATCH))
             batches += 1
             if batches % (8 + tasks // 50) == 0:
+                self._lower_ceiling()
                 self._load(Draft.of(self._plan))
+
+    def _lower_ceiling(self) -> None:
+        """Has the guide charge for every end that comes near the lowest ceiling that a plan has had."""
+        trial = self._state.trial
+        if self._ceiling and trial.total_violation <= NOISE:
+            offset, due = self._ceiling.offset, view(trial.prices.due.values)
+            counts = np.isfinite(offset) & (view(self._plan.timetable.resource) >= 0)
+            level = np.max(view(trial.end) + offset, where=counts, initial=-INF)
+            if level > -INF:
+                np.minimum(due, level - _CEILING_DEPTH * self._plan.network.unit - offset, out=due)
 
     def _adapt(self, share: float, trials: int) -> None:
         """Aims at taking this share of the uphill moves, and at keeping the rules most of the time."""
@@ -158,7 +185,7 @@ class AnnealingSearch(Method):
         return min(max(penalty * math.exp(_PENALTY_STEERING * (broken - _BROKEN_SHARE)), 0.01 * unit), most * unit)
 
     def _deal(self) -> None:
-        """Favours the options that have moved the energy most for their effort."""
+        """Shares half the deck evenly, and half by how far each option has moved the energy for its effort."""
         state = self._state
         effort, motion = view(state.effort), view(state.motion)
         worth = (motion + 1.0) / (effort + 1000.0) * self._options
@@ -166,7 +193,7 @@ class AnnealingSearch(Method):
             worth[moves.ADD : KINDS] = 0.0
         if not (state.trial.total_violation > 0 or state.trial.value[0] > 0 or self._options[KINDS + moves.DROP]):
             worth[moves.DROP] = 0.0
-        shares = np.cumsum(worth / worth.sum() + _FAIR_SHARE * (worth > 0) / np.count_nonzero(worth))
+        shares = np.cumsum(worth / worth.sum() + (worth > 0) / np.count_nonzero(worth))
         view(state.deck)[:] = np.searchsorted(shares, (np.arange(_DECK) + 0.5) * (shares[-1] / _DECK))
         effort *= 0.98
         motion *= 0.98

@@ -21,6 +21,9 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 _MEASURE, _SIMULATE = range(2)
+_THRIFTS = (4.0, 1.5, 10.0, 32.0)
+_PATIENCES = (64.0, 16.0, 128.0, 512.0, 4.0)
+_FIRST_SETTINGS: tuple[int, ...] = (0, 0, 0)  # which urgency, thrift and patience
 _LOOK_AHEAD = 24  # how far down its queue a resource looks for a shorter changeover
 
 
@@ -75,27 +78,36 @@ class Dispatcher:
             next_pin=ints(tasks),
         )
         self._routine = Routine.of(dispatch, self._floor, native=native)
+        self._tried = self._praised = _FIRST_SETTINGS
 
     def schedules(self, due: NDArray[np.float64], weight: NDArray[np.float64]) -> Iterator[None]:
-        """Leaves one schedule after another in the plan, the most promising first. It may break rules.
+        """Leaves one schedule after another in the plan. It may break rules.
 
-        `weight` is what a task's end costs for each unit of time past `due`.
+        `weight` is what a task's end costs for each unit of time past `due`. Each schedule differs in one setting from
+        the last one that was praised.
         """
         floor, network = self._floor, self._floor.plan.network
         view(floor.due_start)[:] = np.where(weight > 0, due, INF)
         view(floor.weight)[:] = weight
         self._routine(_MEASURE)
         urgencies = self._urgencies()
-        thrifts = (8.0, 2.0) if network.flexible else (1.0,)
-        patiences = (16.0, 128.0, 2.0) if network.changeovers else (0.0,)
-        for patience in patiences:
-            for thrift in thrifts:
-                for urgency in urgencies:
-                    view(floor.urgency)[:] = urgency - urgency.min()
-                    floor.span, floor.thrift, floor.patience = float(np.ptp(urgency)) + 1.0, thrift, patience
-                    self._list_pins()
-                    self._routine(_SIMULATE)
-                    yield
+        counts = len(urgencies), len(_THRIFTS) if network.flexible else 1, len(_PATIENCES) if network.changeovers else 1
+        seen = set()
+        for setting, choice in [(0, 0)] + [(k, choice) for k in (0, 1, 2) * 2 for choice in range(counts[k])]:
+            self._tried = (*self._praised[:setting], choice, *self._praised[setting + 1 :])
+            if self._tried not in seen:
+                seen.add(self._tried)
+                urgency = urgencies[self._tried[0]]
+                view(floor.urgency)[:] = urgency - urgency.min()
+                floor.span = float(np.ptp(urgency)) + 1.0
+                floor.thrift, floor.patience = _THRIFTS[self._tried[1]], _PATIENCES[self._tried[2]]
+                self._list_pins()
+                self._routine(_SIMULATE)
+                yield
+
+    def praise(self) -> None:
+        """Notes that the latest schedule is the best so far."""
+        self._praised = self._tried
 
     def _urgencies(self) -> list[NDArray[np.float64]]:
         floor = self._floor

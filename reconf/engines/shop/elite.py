@@ -1,4 +1,4 @@
-"""The makespan search: tabu runs that start between good plans, which are kept apart less and less as time passes."""
+"""Runs of tabu search that start between good plans, which are kept apart less and less as time passes."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from reconf.engines.shop.guides import Ceiling
 from reconf.engines.shop.method import Method
 from reconf.engines.shop.paths import empty_paths
 from reconf.engines.shop.plan import Draft, Plan
@@ -20,14 +21,11 @@ from reconf.search.clock import Clock, progress
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-_TENURE = 5
-_TENURE_SPREAD = 7
-_TRANSFER_TENURE = 10
+_TENURE, _TENURE_SPREAD, _TRANSFER_TENURE = 5, 7, 10
 _THRIFT = 0.5
-_PATIENCE = 20
-_APART = 0.3
-_MEMBERS = 0.8
-_SHUFFLE = 1.0
+_PATIENCE = 20  # steps for each task, without a shorter plan, that end a run
+_MEMBERS = 0.8  # times the root of the number of runs that there is time for
+_APART = 0.3  # of the first members' distance from each other
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,11 +41,11 @@ class _Member:
 
 
 class EliteSearch(Method):
-    def __init__(self, plan: Plan, clock: Clock, random: Random, *, native: bool) -> None:
+    def __init__(self, plan: Plan, ceiling: Ceiling, clock: Clock, random: Random, *, native: bool) -> None:
         tasks = plan.rules.tasks
         self._plan, self._clock, self._random = plan, clock, random
         self._tabu = Tabu(
-            paths=empty_paths(plan),
+            paths=empty_paths(plan, ceiling),
             clock=clock,
             random=random,
             tenure=_TENURE,
@@ -74,10 +72,17 @@ class EliteSearch(Method):
 
     def steps(self, first: Draft) -> Iterator[None]:
         """The plan must hold the times of some schedule, as a measure of how long one can be."""
-        paths, clock, start_time = self._tabu.paths, self._clock, self._plan.rules.start_time
+        paths, start_time = self._tabu.paths, self._plan.rules.start_time
         last_end = max(float(view(self._plan.timetable.wrapup_end).max()), self._plan.rules.now)
         room = 2 * (last_end - start_time) + self._plan.network.unit * len(first.order)
-        paths.target, paths.forbidden = start_time + room, 2 * room
+        paths.target, paths.forbidden = start_time + room + max(paths.offset), 1e3 * room
+        while True:
+            yield from self._round(first)
+            first = self._members[0].draft
+
+    def _round(self, first: Draft) -> Iterator[None]:
+        """Breeds one population, until the clock starts another round."""
+        clock = self._clock
         patience = _PATIENCE * min(len(first.order), 1000)
         began, runs = progress(clock), 1
         self._members = [(yield from self._run(first, patience))]
@@ -87,7 +92,9 @@ class EliteSearch(Method):
             runs += 1
             size = self._affordable(began, runs)
         apart = _APART * _mean_distance(self._members)
-        while True:
+        through = 0.0
+        while progress(clock) > through - 0.25:
+            through = progress(clock)
             if offered := self.take_offer():
                 self._members.append((yield from self._run(offered, 0)))
             self._members.append((yield from self._run(self._child(), patience)))
@@ -95,7 +102,7 @@ class EliteSearch(Method):
 
     def _affordable(self, began: float, runs: int) -> int:
         """How many members can be brought to agree in the time, judging by the runs so far."""
-        spent = progress(self._clock) - began
+        spent = (progress(self._clock) - began) % 1.0
         expected = runs / spent if spent > 0.0 else math.inf
         return int(min(30.0, max(1.0, _MEMBERS * math.sqrt(expected) - 1.0)))
 
@@ -120,7 +127,7 @@ class EliteSearch(Method):
 
     def _shuffled(self, member: _Member) -> Draft:
         """A plan far from a member's, but for its frozen starts."""
-        shift = (self._noise() - 0.5) * np.ptp(member.start) * _SHUFFLE * (1 - view(self._plan.network.pinned))
+        shift = (self._noise() - 0.5) * np.ptp(member.start) * (1 - view(self._plan.network.pinned))
         return Draft(np.argsort(member.start + shift, kind="stable"), member.draft.resource)
 
     def _child(self) -> Draft:

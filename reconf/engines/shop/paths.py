@@ -1,9 +1,10 @@
 """Longest paths through a plan without closed time: to the start of each task, and from there to the end.
 
-The longest of all is the plan's *length*. That is its last end, unless a task starts too late by more than that
+The longest of all is the plan's *length*. That is its ceiling, unless a task starts too late by more than that
 exceeds `target`. So a plan keeps every rule, and meets the target, exactly when its length is at most the target.
 """
 
+from reconf.engines.shop.guides import Ceiling
 from reconf.engines.shop.network import larger, smaller
 from reconf.engines.shop.plan import Plan, look_up, setup_time
 from reconf.native import Bundle, Floats, Ints, Random, below, floats, ints, kernel
@@ -15,6 +16,8 @@ class Paths(Bundle):
 
     plan: Plan
     released: bool  # whether a path can begin anywhere but at the first task of a resource
+    offset: Floats  # those of the `Ceiling`
+    is_makespan: bool
     target: float = 0.0
     forbidden: float = 0.0  # the gap of a changeover that is not allowed
 
@@ -41,12 +44,14 @@ class Paths(Bundle):
     steps: int = 0
 
 
-def empty_paths(plan: Plan) -> Paths:
+def empty_paths(plan: Plan, ceiling: Ceiling) -> Paths:
     size = plan.rules.tasks + 1
     numbers = ("head", "tail", "link_head", "link_tail", "floor", "delivery", "gap_before", "gap_after")
     return Paths(
         plan=plan,
         released=plan.rules.release.given or any(plan.network.pinned),
+        offset=floats(size - 1) if ceiling.is_makespan else ceiling.offset,
+        is_makespan=ceiling.is_makespan,
         gap=floats(len(plan.lag)),
         source_gap=floats(size, -INF),
         follower_gap=floats(size, -INF),
@@ -95,7 +100,7 @@ def note_task(paths: Paths, task: int) -> None:
     duration = plan.duration[task]
     paths.floor[task] = plan.release[task] if rules.started[task] else larger(plan.release[task], rules.now)
     latest = smaller(plan.latest_start[task], plan.deadline[task] - duration)
-    paths.delivery[task] = larger(duration, paths.target - latest)
+    paths.delivery[task] = larger(duration + paths.offset[task], paths.target - latest)
     for arc in range(network.first_in[task], network.first_in[task + 1]):
         _note_arc(paths, arc)
     for out in range(network.first_out[task], network.first_out[task + 1]):
@@ -122,6 +127,7 @@ def note_plan(paths: Paths) -> None:
     plan, timetable = paths.plan, paths.plan.timetable
     none = len(plan.order)
     paths.head[none] = plan.rules.now if plan.network.changeovers else -INF
+    paths.tail[none] = 0.0 if paths.is_makespan else -INF
     for task in range(none):
         resource = timetable.resource[task]
         note_task(paths, task)
@@ -163,13 +169,14 @@ def spread(paths: Paths, low: int, high: int) -> None:
 
 
 @kernel
-def last_end(paths: Paths) -> float:
-    latest = paths.plan.rules.start_time
-    for resource in range(paths.plan.rules.resources):
-        last = paths.plan.timetable.last[resource]
-        if last >= 0:
-            latest = larger(latest, paths.head[last] + paths.gap_after[last])
-    return latest
+def highest_end(paths: Paths) -> float:
+    """The plan's ceiling, whatever rules it breaks."""
+    highest, none = -INF, len(paths.plan.order)
+    for task in range(none):
+        highest = larger(highest, paths.head[task] + paths.plan.duration[task] + paths.offset[task])
+        if paths.after[task] == none:
+            highest = larger(highest, paths.head[task] + paths.gap_after[task] + paths.tail[none])
+    return highest
 
 
 @kernel

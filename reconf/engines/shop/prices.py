@@ -27,6 +27,8 @@ class Prices(Bundle):
 
     exact: bool  # whether these add up to the rank, but for a constant
     convex: bool  # whether the rank also rises ever faster with the length of each path through the plan
+    guides: bool = False  # whether they are no part of it, but count beside it while searching
+    bend: float = 0.0  # lateness x counts as x / (1 + bend × x)
     fixed: bool  # whether there is any cost but that of time
     placed: Hook
     left_out: Hook
@@ -85,6 +87,14 @@ def prices_of(model: Model, network: Network) -> Prices:
     )
 
 
+def guiding(prices: Prices, weight: NDArray[np.float64], due: NDArray[np.float64], bend: float) -> Prices:
+    """Prices that charge each task for ending late, and nothing else. They share the array `due`."""
+    nothing = _zero(len(due), len(prices.used))
+    weights, dues = (nothing.replace(values=values, by_task=np.arange(len(due))) for values in (weight, due))
+    flags = dict.fromkeys(("exact", "convex", "fixed", "finishes", "due_at_start"), False)
+    return prices.replace(guides=True, bend=bend, start=nothing, end=nothing, weight=weights, due=dues, **flags)
+
+
 def _is_convex(model: Model, network: Network, form: LinearForm) -> bool:
     slopes = [formula for formula in (form.start, form.end, *(late.weight for late in form.lateness)) if formula]
     return (
@@ -114,19 +124,11 @@ def _zero(tasks: int, resources: int) -> Hook:
 def first_resources(rules: Rules) -> NDArray[np.int64]:
     """By task: one that is capable of it, if any is."""
     items = view(rules.capable.items)
-    return np.append(items, 0)[np.minimum(view(rules.capable.first), len(items))]
+    return np.asarray(np.append(items, 0)[np.minimum(view(rules.capable.first), len(items))])
 
 
 def on_first_resource(rules: Rules, hook: Hook) -> NDArray[np.float64]:
     return dense(hook, np.arange(rules.tasks), -1, first_resources(rules))
-
-
-def dues_and_weights(rules: Rules, prices: Prices) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """Roughly when each task starts to cost, and how much for each unit of time."""
-    start, end, weight, due = (
-        on_first_resource(rules, hook) for hook in (prices.start, prices.end, prices.weight, prices.due)
-    )
-    return np.where(weight > 0, due, rules.now), np.maximum(0.0, start + end + weight)
 
 
 @kernel

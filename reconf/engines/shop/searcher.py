@@ -14,7 +14,6 @@ from reconf.engines.shop.elite import EliteSearch
 from reconf.engines.shop.flow import IteratedGreedy
 from reconf.engines.shop.judge import Judge
 from reconf.engines.shop.plan import Draft, empty_plan
-from reconf.engines.shop.prices import dues_and_weights
 from reconf.engines.shop.strategy import Approach, Strategy
 from reconf.engines.shop.ties import in_one_order
 from reconf.native import Random, view
@@ -27,14 +26,14 @@ if TYPE_CHECKING:
     from reconf.schedule.timetable import Solution
     from reconf.search.searcher import Score
 
-_DISPATCHED_TASKS = 200_000  # in all first schedules together
+_DISPATCHING = 0.5  # the most of the time that first schedules may take
 _HANDOVER = 0.4  # how far through the time annealing takes over, if it has to
 
 
 class ShopSearcher:
     def __init__(self, strategy: Strategy, random: Random) -> None:
         self.clock = Clock()
-        self.pace = strategy.pace
+        self.pace, self._dues_and_weights = strategy.pace, strategy.dues_and_weights
         self._strategy, self._random = strategy, random
         rules, timetable, self._costs, _ = strategy.model.workspace()
         self._plan = empty_plan(rules, strategy.network, timetable)
@@ -79,7 +78,7 @@ class ShopSearcher:
             yield
             if strategy.may_hand_over and progress(self.clock) > _HANDOVER:
                 self._take_news()
-                if len(strategy.model.goal.ranks) > 1 or not self._covers(first):
+                if strategy.must_hand_over or not self._covers(first):
                     break
         self._method = self._new_method(Approach.ANNEALING)
         yield from self._method.steps(self._draft_of(self._best[1]) if self._best else first)
@@ -87,33 +86,35 @@ class ShopSearcher:
     def _new_method(self, approach: Approach) -> Method:
         strategy, plan, clock, random = self._strategy, self._plan, self.clock, self._random
         native = strategy.model.native
-        if approach is Approach.TABU:
-            return EliteSearch(plan, clock, random, native=native)
+        if approach is Approach.TABU and strategy.ceiling:
+            return EliteSearch(plan, strategy.ceiling, clock, random, native=native)
         if approach is Approach.DYNASEARCH:
             return Dynasearch(plan.rules, strategy.prices, clock, random, native=native)
         if approach is Approach.ITERATED_GREEDY and strategy.flow_steps is not None:
             return IteratedGreedy(plan.rules, strategy.flow_steps, clock, random, native=native)
-        return AnnealingSearch(plan, strategy.prices, self._costs, clock, random, native=native)
+        return AnnealingSearch(strategy, plan, self._costs, clock, random)
 
     def _covers(self, draft: Draft) -> bool:
         """Whether the best schedule places as many required tasks as a draft."""
-        left_out = np.count_nonzero((draft.resource < 0) & (view(self._plan.rules.optional) == 0))
+        left_out = int(np.count_nonzero((draft.resource < 0) & (view(self._plan.rules.optional) == 0)))
         return self._best is not None and self._best[0][LEFT_OUT] <= left_out
 
     def _first_draft(self) -> Generator[None, None, Draft]:
         """The best schedule so far, unless it leaves out tasks that a dispatched draft holds by breaking rules."""
         plan, native = self._plan, self._strategy.model.native
-        schedules = Dispatcher(plan, native=native).schedules(*dues_and_weights(plan.rules, self._strategy.prices))
+        dispatcher = Dispatcher(plan, native=native)
+        schedules = dispatcher.schedules(*self._dues_and_weights)
         chosen, chosen_score = Draft.of(plan), None
         for count, _ in enumerate(schedules, 1):
             self.clock.evaluations += 1
             draft = in_one_order(plan.rules, Draft.of(plan))
             score = self._consider(draft)
             if count == 1 or (score is not None and is_better(score, chosen_score)):
+                dispatcher.praise()
                 # Annealing mends times, but takes the ties of its first plan on trust.
                 chosen, chosen_score = self._judge.tied(draft) if plan.network.tied else draft, score
             yield
-            if count * plan.rules.tasks >= _DISPATCHED_TASKS:
+            if progress(self.clock) > _DISPATCHING:
                 break
         return self._draft_of(self._best[1]) if self._best and self._covers(chosen) else chosen
 

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from reconf.engines.shop import annealing, dispatch, dynasearch, flow, judge, tabu
+from reconf.engines.shop.guides import Ceiling, Steps, ceiling_of, steps_of
 from reconf.engines.shop.network import network_of
-from reconf.engines.shop.prices import Prices, prices_of
+from reconf.engines.shop.prices import Prices, on_first_resource, prices_of
 from reconf.native import Bundle, view
-from reconf.schedule.goal import Shape
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -45,19 +45,41 @@ class Strategy:
         return prices_of(self.model, self.network)
 
     @cached_property
+    def ceiling(self) -> Ceiling | None:
+        return ceiling_of(self.model, self.network)
+
+    @cached_property
+    def steps(self) -> Steps | None:
+        return None if self.prices.exact else steps_of(self.model, self.network)
+
+    @cached_property
+    def dues_and_weights(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """Roughly when each task starts to cost, and how much."""
+        rules, prices = self.model.rules, self.prices
+        if self.ceiling and not self.ceiling.is_makespan:
+            return -self.ceiling.offset, np.isfinite(self.ceiling.offset).astype(float)
+        if self.steps:
+            return self.steps.due, self.steps.height
+        start, end, weight, due = (
+            on_first_resource(rules, hook) for hook in (prices.start, prices.end, prices.weight, prices.due)
+        )
+        return np.where(weight > 0, due, rules.now), np.maximum(0.0, start + end + weight)
+
+    @cached_property
     def flow_steps(self) -> NDArray[np.int64] | None:
         return flow.steps_of_jobs(self.model.rules, self.network)
 
     @cached_property
     def approach(self) -> Approach:
         rules, network, goal = self.model.rules, self.network, self.model.goal
-        if goal.rules or network.interrupted or any(self.model.problem.optional):
+        if goal.rules or any(self.model.problem.optional):
             return Approach.ANNEALING
         linked = len(network.source) > 0
-        if [part.shape for part in goal.ranks[0].parts] == [Shape.MAKESPAN] and linked:
-            if not network.tied:
+        if self.ceiling and linked:
+            # Tabu search is blind to closed time, which matters little until it meets a due date.
+            if not network.tied and (not network.interrupted or (self.ceiling.is_makespan and not network.limited)):
                 return Approach.TABU
-            if self._is_plain() and rules.order_keys and self.flow_steps is not None:
+            if self.ceiling.is_makespan and self._is_plain() and self.flow_steps is not None:
                 return Approach.ITERATED_GREEDY
         if rules.resources == 1 and self._is_plain() and not (linked or network.tied):
             prices = self.prices
@@ -72,16 +94,21 @@ class Strategy:
             len(self.model.goal.ranks) == 1
             and rules.duration.tabled
             and bool((view(rules.capable.stop) - view(rules.capable.first) == 1).all())
-            and not (network.changeovers or network.limited or rules.release.given or rules.lag.given)
+            and not (network.changeovers or network.limited or network.interrupted)
+            and not (rules.release.given or rules.lag.given)
             and not len(rules.same_resource.items) + len(rules.different_resource.items)
         )
 
     @cached_property
     def may_hand_over(self) -> bool:
-        """Whether annealing may follow tabu search: for further ranks, or to choose what to leave out."""
+        """Whether annealing may follow tabu search, if only to choose what to leave out."""
         rules = self.model.rules
         forbids = any(not hook.tabled or np.isinf(view(hook.values)).any() for hook in (rules.setup, rules.wrapup))
-        return self.approach is Approach.TABU and (len(self.model.goal.ranks) > 1 or self.network.limited or forbids)
+        return self.approach is Approach.TABU and (self.must_hand_over or self.network.limited or forbids)
+
+    @property
+    def must_hand_over(self) -> bool:
+        return len(self.model.goal.ranks) > 1 or self.network.interrupted
 
     @property
     def kernels(self) -> list[tuple[Callable[..., Any], type[Bundle]]]:

@@ -1,4 +1,4 @@
-"""Tabu search for the makespan. Each step makes the most promising move of a task on one longest path.
+"""Tabu search for the makespan or the greatest lateness. Each step makes the best-looking move on one longest path.
 
 A *block* is a run of that path on one resource. Without changeovers, only a move that changes a block's first or last
 task can shorten the path (the neighbourhood N7 of Zhang, Li, Guan and Rao), or a move to another resource (Mastrolilli
@@ -10,7 +10,7 @@ from reconf.engines.shop.paths import (
     Paths,
     changeover,
     gap_between,
-    last_end,
+    highest_end,
     may_follow,
     may_precede,
     note_neighbours,
@@ -97,7 +97,7 @@ def _take_stock(tabu: Tabu) -> None:
     paths, plan = tabu.paths, tabu.paths.plan
     trace(paths, tabu.random)
     if paths.length <= paths.target + SLACK:
-        paths.target = last_end(paths) - larger(plan.rules.grain, 4 * SLACK)
+        paths.target = highest_end(paths) - larger(plan.rules.grain * paths.is_makespan, 4 * SLACK)
         tabu.records += 1
         _copy(tabu, tabu.best_order, tabu.best_resource)
         if plan.network.limited:
@@ -142,7 +142,7 @@ def _try_ends(tabu: Tabu, first: int, last: int) -> None:
     """The moves that change a block's first or last task, where the path gives that a chance."""
     paths = tabu.paths
     front = first > 0 or paths.released
-    back = last < paths.steps - 1 or paths.plan.network.limited
+    back = last < paths.steps - 1 or paths.plan.network.limited or not paths.is_makespan
     if front:
         _try_passing(tabu, first + 1, min(last, first + _FARTHEST), True)
         if last - first > 1:
@@ -329,7 +329,7 @@ def _ends_on(paths: Paths, task: int, resource: int, duration: float) -> tuple[f
         ready = larger(ready, start + arc_lag(plan, arc, resource))
     latest = look_up(rules.deadline, task, -1, resource) - duration
     latest = smaller(latest, look_up(rules.latest_start, task, -1, resource))
-    rest = larger(duration, paths.target - latest)
+    rest = larger(duration + paths.offset[task], paths.target - latest)
     for out in range(network.first_out[task], network.first_out[task + 1]):
         arc = network.out_arc[out]
         added = duration - plan.duration[task] if network.kind[arc] == AFTER else 0.0

@@ -34,10 +34,11 @@ class Trial(Bundle):
     left_out: int = 0  # required tasks
     value: Floats  # by level
 
-    # What the trial would add to those three.
+    # What the trial would add to those three, and to the price.
     more_violation: float = 0.0
     more_left_out: int = 0
     more: Floats
+    more_price: float = 0.0
 
     # The costs as kept, and on trial: by task from `prices`, and by level × items + item from `costs`.
     price: Floats
@@ -196,8 +197,10 @@ def propagate(trial: Trial, limit: float, penalty: float) -> bool:
         price = 0.0
         if timetable.resource[task] >= 0:
             time_task(plan, task)
-            price = trial.slope[task] * timetable.end[task]
-            price += trial.weight[task] * larger(0.0, timetable.end[task] - trial.due[task])
+            late = larger(0.0, timetable.end[task] - trial.due[task])
+            if trial.prices.bend > 0.0:
+                late /= 1.0 + trial.prices.bend * late
+            price = trial.slope[task] * timetable.end[task] + trial.weight[task] * late
         else:
             plan.violation[task], plan.cause[task] = 0.0, -1
         trial.new_price[task] = price
@@ -221,7 +224,7 @@ def propagate(trial: Trial, limit: float, penalty: float) -> bool:
                 trial.affects = affects
                 return False
     trial.affects, trial.more_violation = affects, violation
-    trial.more[1] = added + _price_finishes(trial)
+    trial.more_price = trial.more[1] = added + _price_finishes(trial)
     return True
 
 
