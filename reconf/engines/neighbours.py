@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 EXHAUSTIVE = 1500  # up to this many items, every pair is measured
-CELL = 256
+CELL = 4  # the most items in a cell, in widths of a list
 PARTITIONS = 4
 APART = 1e18  # stands for an infinite distance, so that differences stay numbers
 
@@ -58,14 +58,14 @@ class Neighbours(NamedTuple):
 
 def nearest(ruler: Ruler, count: int, width: int) -> Neighbours:
     """Exact for few items. Many are cut into small cells in several ways, and compared within each cell."""
-    width = max(0, min(width, count - 1, CELL // 2 - 1))
+    width = max(0, min(width, count - 1))
     random = np.random.default_rng(0)
     items, distances = np.zeros((count, width), np.int64), np.full((count, width), np.inf)
     everything = random.permutation(count)
     if count <= EXHAUSTIVE:
         partitions = [[everything]]
     else:
-        partitions = [list(_cells(ruler, everything, CELL, random)) for _ in range(PARTITIONS)]
+        partitions = [list(_cells(ruler, everything, CELL * max(width, 8), random)) for _ in range(PARTITIONS)]
     for cells in partitions if width else ():
         for cell in cells:
             _compare(ruler, cell, items, distances, random)

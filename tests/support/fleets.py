@@ -117,7 +117,8 @@ def _late(spec, tasks, vans):
 VARIATIONS = {
     "windows": _hooks(release="task.opens", latest_start="task.closes"),
     "two_windows": _hooks(
-        task_unavailable="[interval(0, task.opens - 140), interval(task.opens - 90, task.closes), interval(task.closes + 50, inf)]"
+        task_unavailable="[interval(0, task.opens - 140), interval(task.opens - 90, task.closes), "
+        "interval(task.closes + 50, inf)]"
     ),
     "lunch": _hooks(resource_unavailable="[interval(600, 645)]"),
     "pauses": _hooks(resource_unavailable="[interval(300, 345), interval(600, 645)]", pausable="true"),

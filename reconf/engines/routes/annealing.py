@@ -2,7 +2,7 @@
 
 A round goes through stages. While required stops are left out, or a vehicle might be saved, it *packs*: it accepts
 whatever leaves out stops that have been left out less often. Then it *cools*, and last it *polishes* the best plan with
-the ranks in strict order.
+the ranks in strict order. Where there are several, that is a second cooling, for the later ones.
 """
 
 from __future__ import annotations
@@ -29,7 +29,8 @@ WARMING, PACKING, COOLING, POLISHING = range(4)
 HOT, COLD = 12.0, 0.04  # temperatures, in scales
 AMPLE = 2000.0  # trials for each stop. A round with fewer starts cooler
 FIRST_LEAD, LAST_LEAD = 2.0, 50.0
-WARM, PACKED, POLISH = 0.02, 0.5, 0.92  # shares of a round
+BROAD, NARROW = 8.0, 100.0  # the highest route over the width of the band of pressure
+WARM, PACKED, SECOND_COOLING, POLISH = 0.02, 0.5, 0.65, 0.92  # shares of a round
 PATIENCE_TO_SERVE, PATIENCE_TO_SAVE = 0.08, 0.3
 WORTH_SAVING = 10.0  # the fixed cost of a vehicle, in scales
 BLINK = 0.01
@@ -48,21 +49,19 @@ class Annealing(Bundle):
     scales: Scales
     clock: Clock
     random: Random
+    ranked: bool  # whether there are several ranks, besides those that only count vehicles
     offered: Routes
     absences: Floats  # by stop: in how many trials it was left out, while packing
 
     swept: int = 0  # how many stops the first plan has tried
     trials: int = 0  # in this round
+    weighed: int = 0  # after how many of them the weights were last set
     stage: int = WARMING
     origin: float = 0.0  # the clock's progress when they began
     progress: float = 0.0  # from there
     since: float = 0.0  # the progress at which the stage began, or packing last gained
     saving: bool = False  # whether packing is to save a vehicle
     temperature: float = 0.0
-    hot: float = HOT
-    worth: float = WORTH_SAVING
-    lead: float = FIRST_LEAD
-    cold: float = COLD
 
 
 @kernel
@@ -85,7 +84,7 @@ def work(annealing: Annealing, order: int) -> None:
         for stop in range(annealing.network.stops):
             if capable.first[stop] < capable.stop[stop]:
                 look_up(annealing.plan, stop, capable.items[capable.first[stop]])
-        weigh(annealing.scales, STRICT)
+        weigh(annealing.scales, STRICT, BROAD)
     _resume(annealing, annealing.offered)
     if order == ADOPT and not record(annealing.history):
         _resume(annealing, annealing.history.best)
@@ -224,25 +223,30 @@ def _steer(annealing: Annealing) -> None:
     if annealing.trials == 0 or clocked < annealing.progress - 0.25:
         stage, annealing.trials, annealing.origin = WARMING, 0, min(clocked, 0.9)
     now = max(0.0, clocked - annealing.origin) / (1.0 - annealing.origin)
+    polish = SECOND_COOLING if annealing.ranked else POLISH
     if stage == WARMING and now >= WARM:
         stage = PACKING
     elif stage == PACKING and not _keeps_packing(annealing, now):
         stage = COOLING
-    elif stage == COOLING and now >= POLISH:
+    elif stage == COOLING and now >= polish:
         stage = POLISHING
     annealing.progress = now
     if stage != annealing.stage:
-        if stage != POLISHING:
+        if stage != POLISHING or annealing.ranked:
             annealing.since = now
-        annealing.stage = stage
+        annealing.stage, annealing.inserter.scout.fleet_limit = stage, network.vehicles
         if stage != COOLING or annealing.history.total[LEFT_OUT] > annealing.history.best_total[LEFT_OUT]:
             _resume(annealing, annealing.history.best)
-    share = (now - annealing.since) / max(1.0 - annealing.since, WARM) if stage >= COOLING else 0.0
+        annealing.weighed = -network.stops - 64
+    end = polish if annealing.ranked and stage == COOLING else 1.0
+    share = min(1.0, (now - annealing.since) / max(end - annealing.since, WARM)) if stage >= COOLING else 0.0
     expected = annealing.trials / now if now > 0.0 else 0.0
-    hot = max(annealing.cold, annealing.hot * min(1.0, math.sqrt(expected / (AMPLE * network.stops))))
-    annealing.temperature = between(hot, annealing.cold, share)
-    if annealing.trials < 256 or annealing.trials % (16 * (4 + network.stops // 64)) == 0:
-        weigh(annealing.scales, STRICT if stage == POLISHING else between(annealing.lead, LAST_LEAD, share))
+    hot = max(COLD, HOT * min(1.0, math.sqrt(expected / (AMPLE * network.stops))))
+    annealing.temperature = between(hot, COLD, share)
+    if annealing.trials < 256 or annealing.trials >= annealing.weighed + 64 + network.stops // 4:
+        annealing.weighed = annealing.trials
+        lead = STRICT if stage == POLISHING else between(FIRST_LEAD, LAST_LEAD, share)
+        weigh(annealing.scales, lead, between(BROAD, NARROW, share))
 
 
 @kernel
@@ -274,7 +278,7 @@ def _give_up_vehicle(annealing: Annealing) -> bool:
     for k in range(plan.used.size):
         vehicle = plan.used.items[k]
         shorter = chosen < 0 or plan.count[vehicle] < plan.count[chosen]
-        if shorter and annealing.ledger.fixed[vehicle] >= annealing.worth and _can_be_emptied(annealing, vehicle):
+        if shorter and annealing.ledger.fixed[vehicle] >= WORTH_SAVING and _can_be_emptied(annealing, vehicle):
             chosen = vehicle
     if chosen < 0 or plan.used.size < 2:
         return False

@@ -10,7 +10,7 @@ from reconf.engines.routes.subset import Subset, clear, holds, include
 from reconf.native import ABSENT, Bundle, Routine, below, kernel
 from reconf.schedule.rules import INF, SLACK
 
-NEAR = 20  # the routes of this many neighbours are always screened,
+NEAR = 18  # the routes of this many neighbours are always screened,
 FEW = 6  # and so are all routes if there are no more than these,
 OTHERS = 128  # or else this many more if the stop fits none of them
 KINDS = 24  # the most empty vehicles screened, unless the stop fits nowhere else
@@ -22,9 +22,6 @@ class Scout(Bundle):
     stop: int = 0
     mate: int = -1  # the second stop of a pair
     rim: int = -1  # the furthest of its neighbours that are marked as near, if any are
-    near: int = NEAR
-    few: int = FEW
-    long: int = LONG
     fleet_limit: int  # the most vehicles in use
     seen: Subset  # vehicles
     chain: Subset  # stops, while following links
@@ -37,7 +34,7 @@ def scout_fleet(scout: Scout) -> None:
     network, plan, shortlist = screen.network, screen.plan, screen.shortlist
     capable = network.capable
     clear(scout.seen)
-    for k in range(stop * network.width, stop * network.width + min(scout.near, network.width)):
+    for k in range(stop * network.width, stop * network.width + min(NEAR, network.width)):
         scout.rim = network.neighbours[k]
         screen.near[scout.rim] = stop
         if plan.vehicle[scout.rim] >= 0:
@@ -49,17 +46,17 @@ def scout_fleet(scout: Scout) -> None:
             if plan.count[plan.touched.items[k]]:
                 include(scout.seen, plan.touched.items[k])
     for k in range(scout.seen.size):
-        scout_vehicle(scout, scout.seen.items[k], plan.count[scout.seen.items[k]] <= scout.long)
+        scout_vehicle(scout, scout.seen.items[k], plan.count[scout.seen.items[k]] <= LONG)
     if shortlist.size == 0 and shortlist.bar == INF:
         for k in range(scout.seen.size):
-            if plan.count[scout.seen.items[k]] > scout.long:
+            if plan.count[scout.seen.items[k]] > LONG:
                 scout_vehicle(scout, scout.seen.items[k], True)
-    if plan.used.size and (plan.used.size <= scout.few or (shortlist.size == 0 and shortlist.bar == INF)):
+    if plan.used.size and (plan.used.size <= FEW or (shortlist.size == 0 and shortlist.bar == INF)):
         offset = below(shortlist.random, plan.used.size)
         for k in range(offset, offset + min(OTHERS, plan.used.size)):
             vehicle = plan.used.items[k if k < plan.used.size else k - plan.used.size]
             if not holds(scout.seen, vehicle):
-                scout_vehicle(scout, vehicle, plan.count[vehicle] <= scout.long or shortlist.size == 0)
+                scout_vehicle(scout, vehicle, plan.count[vehicle] <= LONG or shortlist.size == 0)
     if plan.used.size < scout.fleet_limit:
         _scout_idle(scout)
 

@@ -2,6 +2,7 @@
 
 from reconf.engines.routes.ledger import Ledger, fee, toll
 from reconf.engines.routes.network import NEVER
+from reconf.engines.routes.peaks import height_of, pressure
 from reconf.engines.routes.prices import COMPLETE, PREPTIME
 from reconf.native import kernel
 from reconf.schedule.rules import SLACK
@@ -26,9 +27,11 @@ def detour_toll(ledger: Ledger, before: int, stop: int, after: int, vehicle: int
 
 @kernel
 def forecast(ledger: Ledger, vehicle: int) -> None:
-    """Works out `ease`, `slope` and `tail` along a route. A delay is priced at the first fines that it raises."""
+    """Works out a route's `height`, `ease`, `slope` and `tail`. A delay is priced at the first fines that it raises."""
     plan, prices, routes = ledger.plan, ledger.prices, ledger.plan.routes
     depot = plan.network.stops + vehicle
+    if prices.peak.level >= 0:
+        ledger.height[vehicle] = height_of(prices.peak, plan, vehicle)
     ease, slope, tail, after, stop = NEVER, 0.0, 0.0, depot, plan.previous[depot]
     while stop != depot:
         step = plan.duration[stop] + routes.wrapup[stop] + routes.setup[after]
@@ -55,6 +58,13 @@ def delay_cost(ledger: Ledger, vehicle: int, after: int, arrival: float, travel:
     later = max(complete, arrival + ledger.tail[after])
     total = ledger.slope[after] * max(0.0, arrival - ledger.ease[after])
     total += ledger.makespan * max(0.0, later - ledger.latest)
+    peak = prices.peak
+    if peak.level >= 0:
+        height = ledger.height[vehicle]
+        rise = peak.rate[vehicle] * travel + peak.wage[vehicle] * work + peak.complete[vehicle] * (later - complete)
+        total += ledger.weight[prices.levels - 1] * (
+            pressure(ledger.band, height + rise) - pressure(ledger.band, height)
+        )
     for term in range(len(prices.excess_read)):
         if prices.excess_read[term] == COMPLETE:
             old, new = complete, later

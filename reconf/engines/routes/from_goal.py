@@ -9,18 +9,18 @@ import numpy as np
 from reconf.engines.analysis import LinearForm, Reach, linear_form, reach
 from reconf.engines.routes.from_rules import first_capable
 from reconf.engines.routes.network import Network, constant_hook
+from reconf.engines.routes.peaks import Peak
 from reconf.engines.routes.prices import BUSYTIME, COMPLETE, OBJECTIVE, PREPTIME, SHORTFALL, Prices, free_prices
-from reconf.formula import free_variables
-from reconf.formula.nodes import Read, walk
-from reconf.native import view
-from reconf.schedule.goal import Part, Shape
+from reconf.formula import free_variables, number
+from reconf.formula.nodes import Formula, Read, walk
+from reconf.native import floats, view
+from reconf.schedule.goal import Level, Part, Shape
 from reconf.schedule.tabulation.layout import dense
 from reconf.schedule.tabulation.tabulation import MOST_CELLS
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-    from reconf.formula.nodes import Formula
     from reconf.schedule.model import Model
     from reconf.schedule.rules import Hook
 
@@ -35,6 +35,8 @@ def prices_of(model: Model, network: Network) -> Prices:
         pricer.add(SHORTFALL, linear_form(model.problem, goal.rules))
     for level, rank in enumerate(goal.ranks, OBJECTIVE):
         pricer.add(level, linear_form(model.problem, rank))
+        for part in rank.parts:
+            pricer.look_for_peak(level, rank, part)
     return pricer.finish()
 
 
@@ -67,6 +69,24 @@ class _Pricer:
         others = (form.prep, form.busy, form.placed, form.left_out, form.follows, form.precedes)
         prices.strict[level] = int(form.used is not None and not any(others) and not prices.judged[level])
 
+    def look_for_peak(self, level: int, rank: Level, part: Part) -> None:
+        if self.prices.peak.level >= 0 or part.shape not in (Shape.MAKESPAN, Shape.RESOURCE_MAX) or part.weight <= 0:
+            return
+        form = LinearForm(complete=Formula(number(1.0)))
+        if part.shape is Shape.RESOURCE_MAX:
+            form = linear_form(self.model.problem, Level(rank.formula, (Part(Shape.RESOURCE_SUM, 1.0, part.formula),)))
+        rate, wage, complete = (
+            self._by_vehicle(f or Formula(number(0.0))) for f in (form.prep, form.busy, form.complete)
+        )
+        share = self._by_stop(form.placed) if form.placed and self._fits_a_table(form.placed) else floats(0)
+        factors = np.concatenate([rate, wage, complete, share])
+        if not form.residual and factors.any() and factors.min() >= 0 and np.isfinite(factors).all():
+            alone = len(rank.parts) == 1
+            self.prices.soft = True
+            self.prices.peak = Peak(
+                level=level, weight=part.weight, alone=alone, rate=rate, wage=wage, complete=complete, share=share
+            )
+
     def finish(self) -> Prices:
         prices, goal = self.prices, self.model.goal
         prices.any_judged = any(prices.judged)
@@ -74,9 +94,9 @@ class _Pricer:
         spanning = any(part.shape not in (Shape.TASK_SUM, Shape.RESOURCE_SUM) for part in parts)
         prices.whole = spanning or len(goal.rules) > 1
         rates = view(prices.rate).reshape(prices.levels, -1)
-        prices.guided = not rates[OBJECTIVE:-1].any() and prices.toll_level < OBJECTIVE
+        prices.guided = not rates[OBJECTIVE:-2].any() and prices.toll_level < OBJECTIVE
         if prices.guided and not self.network.uniform:
-            self._row(prices.wage, prices.levels - 1)[:] = 1.0
+            self._row(prices.wage, prices.levels - 2)[:] = 1.0
         if self.fees:
             prices.fee = self._stacked_fees()
         if self.excesses:

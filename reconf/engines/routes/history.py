@@ -141,7 +141,7 @@ def record(history: History) -> bool:
 
 @kernel
 def _beats_best(history: History) -> bool:
-    for level in range(len(history.total)):
+    for level in range(len(history.total) - 1):
         difference = history.total[level] - history.best_total[level]
         if abs(difference) > TOLERANCE * max(1.0, abs(history.best_total[level])):
             return difference < 0.0

@@ -10,10 +10,12 @@ from reconf.engines.routes.plan import Plan, connect, evict, link, unlink
 from reconf.engines.routes.prices import SHORTFALL
 from reconf.engines.routes.shortlist import Shortlist
 from reconf.engines.routes.subset import exclude, include
-from reconf.native import ABSENT, Bundle, Floats, Routine, kernel
+from reconf.native import ABSENT, Bundle, Floats, Routine, chance, kernel
 from reconf.schedule.rules import INF
 
 TINY = 1e-9
+CURIOSITY = 0.05  # the chance of trying every entry, where estimates are no bound
+FORGETTING = 0.95
 
 
 class Inserter(Bundle):
@@ -24,6 +26,7 @@ class Inserter(Bundle):
     hasty: bool = False  # go by estimates alone
     lenient: bool = True  # place a stop even if that raises the shortfall
     ceiling: float = INF  # the most that the insertion may cost
+    surprise: float = 0.0  # by how much a cost has lately been below its estimate, as a negative number
     reloaded: int = 0  # whether the node after the place being tried had a reload
     cost: Floats  # these two by level, from before the place was tried
     overall: Floats
@@ -102,30 +105,23 @@ def audition(inserter: Inserter) -> bool:
     """Tries the entries that might win, and leaves the winner in place and checked."""
     shortlist, bounded = inserter.shortlist, inserter.ledger.prices.bounded
     update(inserter.ledger)
-    winner, least, surprise = -1, inserter.ceiling, 0.0
+    winner, least = -1, inserter.ceiling
+    inserter.surprise *= FORGETTING
+    hope = 0.0 if bounded else -INF if chance(shortlist.random, CURIOSITY) else inserter.surprise
     for entry in range(shortlist.size):
-        if shortlist.estimate[entry] + surprise >= least and (bounded or not _leads_its_vehicle(shortlist, entry)):
-            continue
+        if shortlist.estimate[entry] + hope >= least:
+            break
         cost = _try(inserter, entry)
+        inserter.surprise = min(inserter.surprise, cost - shortlist.estimate[entry])
         if cost < least:
             winner, least = entry, cost
-            if entry + 1 == shortlist.size or (bounded and cost <= shortlist.estimate[entry + 1]):
+            if entry + 1 == shortlist.size or cost <= shortlist.estimate[entry + 1] + hope:
                 return True
-        if not bounded:
-            surprise = min(surprise, cost - shortlist.estimate[entry])
         _take_back(inserter, entry)
     if winner >= 0:
         _apply(inserter, winner)
         check(inserter.plan, shortlist.vehicle[winner])
     return winner >= 0
-
-
-@kernel
-def _leads_its_vehicle(shortlist: Shortlist, entry: int) -> bool:
-    first = 0
-    while shortlist.vehicle[first] != shortlist.vehicle[entry]:
-        first += 1
-    return first == entry
 
 
 @kernel

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from reconf.engines.routes.network import NEVER
+from reconf.engines.routes.peaks import Band, height_of, pressure
 from reconf.engines.routes.plan import Plan
 from reconf.engines.routes.prices import FAULTS, OBJECTIVE, Prices
 from reconf.engines.routes.subset import clear
@@ -29,6 +30,8 @@ class Ledger(Bundle):
     fixed: Floats
     makespan: float = 0.0
     waged: bool = False
+    band: Band
+    height: Floats  # by vehicle
 
     # By node, where prices are soft.
     ease: Floats  # the last start that adds no fine to it or any later stop,
@@ -46,6 +49,8 @@ def empty_ledger(plan: Plan, prices: Prices) -> Ledger:
         weight=floats(prices.levels),
         rate=floats(vehicles),
         fixed=floats(vehicles),
+        band=Band(),
+        height=floats(vehicles),
         waged=any(prices.wage),
         ease=floats(nodes, NEVER),
         slope=floats(nodes),
@@ -98,9 +103,11 @@ def update(ledger: Ledger) -> None:
         vehicle = plan.unpriced.items[k]
         row = vehicle * prices.levels
         ledger.cost[row + FAULTS] = plan.strain[vehicle]
-        for level in range(OBJECTIVE, prices.levels):
+        for level in range(OBJECTIVE, prices.levels - 1):
             if not prices.judged[level]:
                 ledger.cost[row + level] = _linear_cost(ledger, vehicle, level)
+        if prices.peak.level >= 0:
+            ledger.cost[row + prices.levels - 1] = pressure(ledger.band, height_of(prices.peak, plan, vehicle))
         if prices.any_judged:
             ledger.judge(ROUTE, vehicle)
         keep_finite(ledger.cost, row, prices.levels)

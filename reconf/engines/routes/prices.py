@@ -5,11 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from reconf.engines.routes.network import LOCKED, NEVER, OPTIONAL, Network, constant_hook
+from reconf.engines.routes.peaks import Peak, no_peak
 from reconf.native import Bundle, Floats, Ints, floats, ints, view
 from reconf.schedule.rules import Hook
 
 # FAULTS counts locks that are left out or strained, and costs that are not numbers. The rest are the places of a score.
-# The objective's ranks follow, and last comes travel itself, which steers the search where no rank does.
+# The objective's ranks follow. The last two levels only steer the search: travel, where no rank has it, and pressure.
 FAULTS, BROKEN, SHORTFALL, LEFT_OUT, OBJECTIVE = range(5)
 
 COMPLETE, PREPTIME, BUSYTIME = range(3)
@@ -27,7 +28,8 @@ class Prices(Bundle):
     toll_level: int  # the one level that prices successions, or -1
     follows: Hook
     precedes: Hook
-    guided: bool  # whether the last level has any weight
+    guided: bool  # whether the level of travel has any weight
+    peak: Peak
     strict: Ints  # by level: 1 for a rank that only counts vehicles, and is never traded for a later one
 
     judged: Ints  # by level
@@ -50,9 +52,9 @@ class Prices(Bundle):
 
 def free_prices(network: Network, ranks: int) -> Prices:
     """Ranks that cost nothing as yet: fill in their arrays."""
-    stops, vehicles, levels = network.stops, network.vehicles, OBJECTIVE + ranks + 1
+    stops, vehicles, levels = network.stops, network.vehicles, OBJECTIVE + ranks + 2
     rate, absence = np.zeros((levels, vehicles)), np.zeros((levels, stops))
-    rate[-1] = 1.0
+    rate[-2] = 1.0
     absence[FAULTS], absence[LEFT_OUT] = view(network.priority) == LOCKED, view(network.priority) != OPTIONAL
     return Prices(
         levels=levels,
@@ -65,6 +67,7 @@ def free_prices(network: Network, ranks: int) -> Prices:
         follows=constant_hook(0.0, stops, vehicles),
         precedes=constant_hook(0.0, stops, vehicles),
         guided=False,
+        peak=no_peak(),
         strict=ints(levels),
         judged=ints(levels),
         any_judged=False,

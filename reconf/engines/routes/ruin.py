@@ -24,9 +24,6 @@ class Ruin(Bundle):
     absent: Subset  # the stops that the accepted plan leaves out
     scattered: bool  # whether routes far apart may gain from each other, as when work is to be balanced
     costly: bool  # whether it matters which vehicles are used
-    dissolve: float = DISSOLVE
-    reassign: float = REASSIGN
-    cross: float = CROSS
     dissolved: bool = False
     hole: Ints  # by vehicle: the node before its string
     moving: Ints
@@ -40,7 +37,7 @@ def ruin_near(ruin: Ruin, seed: int) -> None:
     strings = int(1.0 + uniform(random) * (4.0 * REMOVED / (1.0 + longest) - 1.0))
     if network.grouped:
         strings = (strings + 1) // 2
-    ruin.dissolved = ruin.costly and plan.vehicle[seed] >= 0 and chance(random, ruin.dissolve)
+    ruin.dissolved = ruin.costly and plan.vehicle[seed] >= 0 and chance(random, DISSOLVE)
     if ruin.dissolved:
         _dissolve(ruin, plan.vehicle[seed])
     if ruin.scattered and chance(random, 0.2):
@@ -129,7 +126,7 @@ def _rearrange(ruin: Ruin) -> None:
     if plan.touched.size == 0:
         return
     one = plan.touched.items[0]
-    if (len(plan.idle_first) > 1 or ruin.scattered) and chance(random, 0.5 if ruin.dissolved else ruin.reassign):
+    if (len(plan.idle_first) > 1 or ruin.scattered) and chance(random, 0.5 if ruin.dissolved else REASSIGN):
         one = any_of(plan.touched, random)
         other = plan.idle[below(random, network.vehicles)]
         if chance(random, 0.7):
@@ -138,7 +135,7 @@ def _rearrange(ruin: Ruin) -> None:
             other = any_of(plan.touched, random)
         if other != one:
             _swap_tails(ruin, one, network.stops + one, other, network.stops + other)
-    elif plan.touched.size > 1 and not network.grouped and chance(random, ruin.cross):
+    elif plan.touched.size > 1 and not network.grouped and chance(random, CROSS):
         other = plan.touched.items[1]
         if _is_on(plan, ruin.hole[one], one) and _is_on(plan, ruin.hole[other], other):
             _swap_tails(ruin, one, ruin.hole[one], other, ruin.hole[other])

@@ -16,7 +16,7 @@ from reconf.engines.routes.ledger import Ledger
 from reconf.engines.routes.network import STARTED, Network
 from reconf.engines.routes.plan import Plan, empty_routes
 from reconf.engines.routes.positions import Screen, screen_pair
-from reconf.engines.routes.prices import Prices
+from reconf.engines.routes.prices import OBJECTIVE, Prices
 from reconf.engines.routes.recreate import Recreation
 from reconf.engines.routes.ruin import Ruin
 from reconf.engines.routes.scales import Scales
@@ -141,6 +141,7 @@ def _assemble(ledger: Ledger, clock: Clock, random: Random) -> Annealing:
         scales=Scales(history=history, scale=floats(prices.levels, 1.0), samples=floats(prices.levels)),
         clock=clock,
         random=random,
+        ranked=view(prices.strict)[OBJECTIVE:-2].tolist().count(0) > 1,
         offered=empty_routes(network),
         absences=floats(stops, 1.0),
     )

@@ -10,7 +10,7 @@ import numpy as np
 
 from reconf.engines.neighbours import Block, measure_block
 from reconf.engines.routes.annealing import COOLING
-from reconf.engines.routes.departures import rewards_late_departure
+from reconf.engines.routes.delays import leaves_late
 from reconf.engines.routes.from_goal import prices_of
 from reconf.engines.routes.from_rules import for_thread, network_of, pinned_visits
 from reconf.engines.routes.judge import SCORE, Judge, consult, goal_level
@@ -42,7 +42,7 @@ class Routing:
         network = network_of(model)
         self.prices = prices_of(model, network)
         self.bare = network.replace(timed=network.timed or self.prices.any_judged)
-        self.leaves_late = rewards_late_departure(model.problem, model.goal)
+        self.leaves_late = leaves_late(model.problem, model.goal)
 
     def kernels(self) -> Sequence[tuple[Callable[..., Any], type[Bundle]]]:
         return [*search_kernels(self.bare, self.prices), (consult, Judge), (separation, Gauge), (measure_block, Block)]

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from reconf.engines.analysis import levels, place_of, rewards_delay
+from reconf.engines.analysis import levels, place_of
 from reconf.engines.engine import Obstacle
-from reconf.engines.routes.departures import rewards_late_departure
+from reconf.engines.routes.delays import other_reward_for_delay
 from reconf.formula import fields_read, hashable, reads_state
 from reconf.formula.nodes import Read, walk
 from reconf.schedule.goal import Goal
@@ -34,7 +34,7 @@ def obstacle_to_routes(problem: Problem, goal: Goal) -> Obstacle | None:
             return Obstacle(f"{name} reads the schedule", place_of(formula))
         if _exceeds_a_table(problem, name):
             return Obstacle(f"{name} differs for too many pairs of a task and a resource", place_of(formula))
-    if (part := rewards_delay(problem, goal)) and not rewards_late_departure(problem, goal):
+    if part := other_reward_for_delay(problem, goal):
         return Obstacle("starting a task later may be better", place_of(part))
     return None
 

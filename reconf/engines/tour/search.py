@@ -29,8 +29,6 @@ class Kicking(Bundle):
     clock: Clock
     random: Random
     edge: float
-    heat: float = HEAT
-    walk: int = WALK
     pause: float = 2.0  # the progress at which to return
 
     queue: Ints  # a circle of the cities to start chains from
@@ -115,7 +113,7 @@ def _choose_cuts(kicking: Kicking) -> int:
     ring, random, cuts, candidates = kicking.ring, kicking.random, kicking.cuts, kicking.chain.forward
     city, count, along = below(random, ring.cities), 0, chance(random, 0.5 if ring.cities < 10_000 else 1.0)
     for _ in range(3 if chance(random, 0.1) else 4):
-        for _ in range(1 + below(random, 2 * kicking.walk)):
+        for _ in range(1 + below(random, 2 * WALK)):
             other = after(ring, city) if along else candidates.city[city * WIDTH + below(random, WIDTH - 2)]
             city = other if other >= 0 else city
         repeated = is_weld(kicking.distances, city, after(ring, city))
@@ -136,7 +134,7 @@ def _decide(kicking: Kicking) -> None:
     ring, clock = kicking.ring, kicking.clock
     share = progress(clock)
     budget = (clock.evaluations - clock.first) / max(share, 0.01) / (AMPLE * ring.cities)
-    temperature = kicking.heat * kicking.edge * min(1.0, budget) * max(0.0, 0.95 - share)
+    temperature = HEAT * kicking.edge * min(1.0, budget) * max(0.0, 0.95 - share)
     kicking.kicked = False
     if kicking.change > kicking.chain.noise - temperature * math.log(uniform(kicking.random)):
         rewind(ring, 0)
