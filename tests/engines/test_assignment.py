@@ -4,7 +4,7 @@ import random
 
 import numpy as np
 import pytest
-from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.optimize import Bounds, LinearConstraint, linear_sum_assignment, milp
 
 from reconf.engines import assignment
 from reconf.engines.assignment.annealing import ANNEAL
@@ -151,3 +151,19 @@ def test_a_maximum_that_many_resources_share_is_brought_down():
     }
     semantics = {"minimize": "max(sum(t.hours for t in tasksfor(r)) for r in resources)"}
     assert solved(assignment, check_problem(load_spec({"data": data, "semantics": semantics})), 2500).ranks == (20,)
+
+
+def test_tasks_that_must_be_apart_are_all_matched_near_the_least_cost():
+    """The tasks of one slot need every room, so each slot is a matching problem of its own."""
+    costs = np.random.default_rng(3).integers(0, 20, (6, 8, 8)) + 10 * np.arange(8)
+    tasks = [
+        {"id": f"{slot}-{k}", "slot": slot, "costs": row.tolist()}
+        for slot in range(6)
+        for k, row in enumerate(costs[slot])
+    ]
+    data = {"tasks": tasks, "resources": [{"id": f"r{k}", "index": k + 1} for k in range(8)]}
+    semantics = {"different_resource": "t for t in tasks if t.slot = task.slot", "minimize": COST}
+    verdict = solved(assignment, check_problem(load_spec({"data": data, "semantics": semantics})), 50_000, native=True)
+    assert verdict.complete
+    least = sum(slot[linear_sum_assignment(slot)].sum() for slot in costs)
+    assert least <= verdict.ranks[0] <= 1.003 * least

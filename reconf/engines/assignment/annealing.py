@@ -14,7 +14,7 @@ from reconf.search.clock import Clock, halted, running
 from reconf.search.ranking import compare
 
 ANNEAL, START, SAMPLE, SURVEY, RELIEVE = range(5)
-PRESSING = 0.7  # the share of a cycle in which peaks are pressed down
+PRESSING = 0.7  # the share of a cycle in which peaks are pressed down and conflicts are risked
 FEWEST_SAMPLES = 128
 HIGHEST_FINE = 1e18
 
@@ -83,7 +83,7 @@ def anneal(state: Annealing) -> None:
             if state.move.length:
                 _consider(state, threshold)
             clock.evaluations += 1
-        _adapt(state, temperature)
+        _adapt(state, temperature, done)
 
 
 @kernel
@@ -171,7 +171,7 @@ def _keep_if_best(state: Annealing) -> None:
 
 
 @kernel
-def _adapt(state: Annealing, temperature: float) -> None:
+def _adapt(state: Annealing, temperature: float, done: float) -> None:
     packing, table = state.packing, state.packing.table
     broken = state.ledger.score[SHORTFALL] > 0.0
     settled = not (packing.overloads or packing.conflicts)
@@ -184,7 +184,9 @@ def _adapt(state: Annealing, temperature: float) -> None:
         if dimension >= table.capacities:
             fine = min(fine, table.peak_weight[dimension])
         packing.fine[limit] = _within(fine, temperature * state.lowest_fine[limit])
-    packing.conflict_fine = _within(packing.conflict_fine * (rise if packing.conflicts else fall), temperature)
+    # One fine covers all conflicts, so lowering it stirs everything at once. The end of a cycle needs calm.
+    factor = rise if packing.conflicts else fall if done < PRESSING else 1.0
+    packing.conflict_fine = _within(packing.conflict_fine * factor, temperature)
     # A rule that cannot be kept must not outbid the capacities.
     factor = fall if not broken else rise if settled else 1.0
     state.weight[SHORTFALL] = min(_within(state.weight[SHORTFALL] * factor, 1e-3 * temperature), 1e-3 * HIGHEST_FINE)

@@ -1,6 +1,6 @@
 """Ejection chains: a unit moves and pushes another out, which does the same, until one finds room."""
 
-from reconf.engines.assignment.packing import Move, Packing, Table, extend, waste
+from reconf.engines.assignment.packing import Move, Packing, Table, clashing, extend, waste
 from reconf.native import Bundle, Floats, Ints, Random, below, kernel
 
 MOST_CARRIED = 24  # ejected units that one search goes on from
@@ -19,6 +19,9 @@ class Chains(Bundle):
     passed: Ints  # the columns on the way, as bits
     seen: Ints  # the search that reached it, or its negative once the chain was carried on
     queue: Ints
+    # By unit: a root, and an ejected unit, that it was last found to conflict with.
+    root_rival: Ints
+    rival: Ints
     searches: int = 0
     queued: int = 0
     steps: int = 0
@@ -39,7 +42,9 @@ def find_chain(chains: Chains, root: int, threshold: float, move: Move) -> None:
     chains.searches += 1
     chains.bar, chains.last, chains.queued, chains.queue[0] = threshold, -1, 1, root
     chains.cost[root] = -packing.table.reduced[origin * packing.table.units + root] - waste(packing, origin, -1, -1)
+    chains.cost[root] -= clashing(packing, origin, root)
     chains.parent[root], chains.passed[root] = -1, 0
+    _mark_rivals(packing.table, root, chains.root_rival)
     hole = waste(packing, origin, -1, root)
     head, enough = 0, chains.steps + PATIENCE
     while head < min(chains.queued, MOST_CARRIED) and (chains.last < 0 or chains.steps < enough):
@@ -55,6 +60,7 @@ def find_chain(chains: Chains, root: int, threshold: float, move: Move) -> None:
 def _carry_on(chains: Chains, unit: int, root: int, hole: float) -> None:
     packing, table = chains.packing, chains.packing.table
     chains.seen[unit] = -chains.searches
+    _mark_rivals(table, unit, chains.rival)
     origin, first = packing.column[root], table.choices.first[unit]
     count = _affordable(table, unit, chains.bar - chains.cost[unit])
     at = below(chains.random, count) if count > MOST_TARGETS else 0
@@ -64,9 +70,16 @@ def _carry_on(chains: Chains, unit: int, root: int, hole: float) -> None:
         if column == origin or chains.passed[unit] & (1 << (column % 61)):
             continue
         cost = chains.cost[unit] + table.reduced[column * table.units + unit] - waste(packing, column, -1, -1)
+        cost += clashing(packing, column, unit)
         opening = table.opening[column] if packing.size[column] == 0 else 0.0
         _finish(chains, unit, column, cost + waste(packing, column, unit, -1) + opening + hole)
         _eject(chains, unit, column, cost, root)
+
+
+@kernel(inline=True)
+def _mark_rivals(table: Table, unit: int, marks: Ints) -> None:
+    for k in range(table.conflicts.first[unit], table.conflicts.stop[unit]):
+        marks[table.conflicts.items[k]] = unit
 
 
 @kernel(inline=True)
@@ -92,6 +105,8 @@ def _eject(chains: Chains, coming: int, column: int, before: float, root: int) -
     for place in range(first, stop):
         unit = packing.members[row + place]
         cost = before - table.reduced[row + unit] + waste(packing, column, coming, unit)
+        if len(packing.clashes) and column < table.columns - 1:
+            cost -= clashing(packing, column, unit) + packing.conflict_fine * (chains.rival[unit] == coming)
         if cost >= chains.bar or chains.seen[unit] == -chains.searches or unit == chains.last:
             continue
         if chains.seen[unit] != chains.searches:
@@ -102,6 +117,8 @@ def _eject(chains: Chains, coming: int, column: int, before: float, root: int) -
         chains.cost[unit], chains.parent[unit] = cost, coming
         chains.passed[unit] = chains.passed[coming] | (1 << (column % 61))
         closing = table.reduced[origin * table.units + unit] + waste(packing, origin, unit, root)
+        if len(packing.clashes) and origin < table.columns - 1:
+            closing += clashing(packing, origin, unit) - packing.conflict_fine * (chains.root_rival[unit] == root)
         _finish(chains, unit, origin, cost + closing)
 
 

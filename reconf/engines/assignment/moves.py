@@ -1,6 +1,6 @@
 """Moves chosen by chance, for the costs that reduced costs know nothing of."""
 
-from reconf.engines.assignment.packing import Move, Packing, Table, extend, relocate, waste
+from reconf.engines.assignment.packing import Move, Packing, Table, clashing, extend, relocate, waste
 from reconf.native import Random, below, chance, kernel
 from reconf.schedule.rules import INF
 
@@ -72,7 +72,7 @@ def _refuge(packing: Packing, random: Random, unit: int) -> int:
         column = table.choices.items[first + k] if 2 * k < MOST_TRIED or count <= MOST_TRIED else packing.column[other]
         if column != packing.column[unit] and (packing.size[column] > 0 or column == table.columns - 1):
             cost = table.reduced[column * table.units + unit]
-            cost += waste(packing, column, unit, -1) - waste(packing, column, -1, -1)
+            cost += waste(packing, column, unit, -1) - waste(packing, column, -1, -1) + clashing(packing, column, unit)
             if cost < least:
                 best, least = column, cost
     return best

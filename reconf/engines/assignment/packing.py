@@ -37,6 +37,7 @@ class Packing(Bundle):
     capacity: Floats  # by limit
     used: Floats
     fine: Floats  # by limit: what overload costs, above the price
+    clashes: Ints  # by cell: how many of the column's units the unit conflicts with. Empty if there are no conflicts
     conflict_fine: float = 1.0
     overloads: int = 0
     conflicts: int = 0
@@ -77,6 +78,12 @@ def waste(packing: Packing, column: int, coming: int, going: int) -> float:
     return total
 
 
+@kernel(inline=True)
+def clashing(packing: Packing, column: int, unit: int) -> float:
+    """The fine for a unit's conflicts with those that are now in a column."""
+    return packing.conflict_fine * packing.clashes[column * packing.table.units + unit] if len(packing.clashes) else 0.0
+
+
 @kernel
 def relocate(packing: Packing, unit: int, target: int) -> float:
     """Moves a unit, and gives the change in penalties."""
@@ -109,11 +116,12 @@ def _account(packing: Packing, unit: int, column: int, sign: int) -> float:
         if dimension < table.capacities:
             packing.overloads += int(after > SLACK) - int(before > SLACK)
         change += (packing.fine[limit] + table.price[limit]) * (max(after, 0.0) - max(before, 0.0))
-    if column < table.columns - 1:
+    if len(packing.clashes) and column < table.columns - 1:
+        row = column * table.units
+        packing.conflicts += sign * packing.clashes[row + unit]
+        change += sign * clashing(packing, column, unit)
         for k in range(table.conflicts.first[unit], table.conflicts.stop[unit]):
-            if packing.column[table.conflicts.items[k]] == column:
-                packing.conflicts += sign
-                change += sign * packing.conflict_fine
+            packing.clashes[row + table.conflicts.items[k]] += sign
     return change
 
 
@@ -152,7 +160,7 @@ def pack(packing: Packing, columns: Ints) -> None:
         packing.used[limit] = 0.0
     for column in range(len(packing.size)):
         packing.size[column] = 0
-    for unit in range(len(columns)):
-        packing.column[unit] = -1
+    for cell in range(len(packing.clashes)):
+        packing.clashes[cell] = 0
     for unit in range(len(columns)):
         _enter(packing, unit, columns[unit])

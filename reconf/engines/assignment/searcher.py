@@ -163,9 +163,9 @@ class Assigner:
         else:
             hot = 0.5 * float(sizes[int(len(sizes) / (1 + table.columns))])
         cold = hot / (8 if table.tabular else 30)
-        # Whatever ranks last needs a time when it is felt.
+        # Where the prices do not tell its scale, whatever ranks last still needs a time when it is felt.
         last = sizes_of(samples[:, -1]) * self._weight[-1]
-        if len(last) and (samples.shape[1] > OBJECTIVE + 1 or self._misses_work()):
+        if len(last) and (samples.shape[1] > OBJECTIVE + 1 or self._misses_work() or len(self._units.conflicts)):
             cold = min(cold, 0.05 * float(last[len(last) // 10]))
         # Every other cycle is hot enough to give up one task on the way to placing two.
         if self._cycles % 2 and self._misses_work():
@@ -187,6 +187,7 @@ def _annealing(model: Model, capacity: Array, table: Table, random: Random, cloc
         capacity=np.pad(capacity, ((0, 0), (0, table.dimensions - table.capacities))),
         used=floats(limits),
         fine=floats(limits),
+        clashes=ints(columns * units if len(table.conflicts.items) else 0),
     )
     ledger = Ledger(
         table=table,
@@ -208,6 +209,8 @@ def _annealing(model: Model, capacity: Array, table: Table, random: Random, cloc
         passed=ints(units),
         seen=ints(units),
         queue=ints(units),
+        root_rival=ints(units, -1),
+        rival=ints(units, -1),
     )
     return Annealing(
         packing=packing,

@@ -59,6 +59,7 @@ def units_of(model: Model) -> Units:
     if not (load < 0).any():
         allowed &= (load <= capacity[:, None, :] + SLACK).all(axis=2)
     required = np.bincount(of_task, 1.0 - view(rules.optional)).astype(float)
+    conflicts = np.unique(np.sort(conflicts[conflicts[:, 0] != conflicts[:, 1]]), axis=0)
     return Units(of_task, allowed, required, load, capacity, unloads, exact, conflicts)
 
 
