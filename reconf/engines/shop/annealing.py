@@ -103,9 +103,10 @@ def _accepts(state: Annealing, option: int) -> bool:
     # What the energy may rise by before penalties for left-out tasks, if the rules that are broken now were all kept.
     limit = luck * state.temperature[1] + NOISE - state.left_out_penalty * trial.more_left_out
     relief = state.shortfall_penalty * trial.value[0]
+    screened = trial.prices.exact or (trial.prices.screens and option % KINDS < DROP)
     bounded = trial.prices.convex and option % KINDS < DROP and trial.total_violation <= NOISE and relief <= NOISE
     if not propagate(trial, limit if bounded else INF, state.violation_penalty) or (
-        trial.prices.exact and trial.more[1] + state.violation_penalty * trial.more_violation > limit + relief
+        screened and trial.more_price + state.violation_penalty * trial.more_violation > limit + relief
     ):
         state.uphill[1] += 1.0
         return False

@@ -55,7 +55,7 @@ class AnnealingSearch(Method):
             prices = guiding(prices, weight, floats(len(weight), INF), 0.0)
         elif strategy.steps and costs.ranks == 1:
             bend = 1.0 / (_STEP_WIDTH * plan.network.unit)
-            prices = guiding(prices, _STEP_WEIGHT * bend * strategy.steps.height, strategy.steps.due, bend)
+            prices = guiding(prices, _STEP_WEIGHT * bend * strategy.steps.weight, strategy.steps.due, bend)
         tasks, levels = plan.rules.tasks, costs.ranks + 1
         self._plan, self._clock = plan, clock
         self._state = Annealing(

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from reconf.engines.shop.guides import Ceiling
+from reconf.engines.shop.ceiling import Ceiling
 from reconf.engines.shop.method import Method
 from reconf.engines.shop.paths import empty_paths
 from reconf.engines.shop.plan import Draft, Plan

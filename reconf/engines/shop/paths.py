@@ -4,7 +4,7 @@ The longest of all is the plan's *length*. That is its ceiling, unless a task st
 exceeds `target`. So a plan keeps every rule, and meets the target, exactly when its length is at most the target.
 """
 
-from reconf.engines.shop.guides import Ceiling
+from reconf.engines.shop.ceiling import Ceiling
 from reconf.engines.shop.network import larger, smaller
 from reconf.engines.shop.plan import Plan, look_up, setup_time
 from reconf.native import Bundle, Floats, Ints, Random, below, floats, ints, kernel

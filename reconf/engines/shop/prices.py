@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,14 +10,16 @@ import numpy as np
 from reconf.engines.analysis import LinearForm, linear_form, span
 from reconf.engines.shop.network import Network
 from reconf.engines.shop.plan import Plan, look_up
+from reconf.formula.nodes import Formula, Read, walk
 from reconf.native import ABSENT, Bundle, Floats, floats, ints, kernel, view
+from reconf.schedule.goal import Part, Shape
 from reconf.schedule.rules import STARTS_AFTER, Hook, Rules
 from reconf.schedule.tabulation.layout import dense
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-    from reconf.formula.nodes import Formula
+    from reconf.engines.shop.probes import Charges
     from reconf.schedule.model import Model
 
 _LARGEST_TABLE = 4_000_000
@@ -26,6 +29,7 @@ class Prices(Bundle):
     """The hooks are those of a `LinearForm`, with its first lateness as `weight` and `due`."""
 
     exact: bool  # whether these add up to the rank, but for a constant
+    screens: bool  # whether they come near enough to refuse a move without asking the formula
     convex: bool  # whether the rank also rises ever faster with the length of each path through the plan
     guides: bool = False  # whether they are no part of it, but count beside it while searching
     bend: float = 0.0  # lateness x counts as x / (1 + bend × x)
@@ -47,7 +51,8 @@ class Prices(Bundle):
     makespan: float
 
 
-def prices_of(model: Model, network: Network) -> Prices:
+def prices_of(model: Model, network: Network, probe: Callable[[], tuple[Charges, bool] | None]) -> Prices:
+    """`probe` gives the lateness that the rest of the rank seems to charge, and whether that seems to be all."""
     problem, rules = model.problem, model.rules
     form = linear_form(problem, model.goal.ranks[0])
     late = form.lateness[0] if form.lateness else None
@@ -65,18 +70,19 @@ def prices_of(model: Model, network: Network) -> Prices:
     per_resource = {name: tabled(getattr(form, name)) for name in ("used", "prep", "busy", "complete")}
     due_at_start = late is not None and late.read == "start"
     reads_start = due_at_start or form.start is not None
-    exact = (
-        not (form.residual or form.overtime or form.lateness[1:] or (reads_start and any(problem.pausable)))
-        and all(map(fits, by_task.values()))
-        and all(np.isfinite(view(hook.values)).all() for hook in (hooks | per_resource).values())
-    )
-    if not exact:
-        hooks = {
-            name: hook.replace(values=np.nan_to_num(view(hook.values), posinf=0.0)) for name, hook in hooks.items()
-        }
+    finite = all(np.isfinite(view(hook.values)).all() for hook in (hooks | per_resource).values())
+    hooks = {name: hook.replace(values=np.nan_to_num(view(hook.values), posinf=0.0)) for name, hook in hooks.items()}
+    covered = finite and all(map(fits, by_task.values())) and not (form.overtime or form.lateness[1:])
+    covered = covered and not (reads_start and any(problem.pausable))
+    exact = screens = covered and not form.residual
+    if form.residual and not late and (probed := probe()):
+        (weight, due), adds_up = probed
+        hooks |= {"weight": _by_task(nothing, weight), "due": _by_task(nothing, due)}
+        screens = covered and adds_up and all(map(_reads_only_ends, form.residual))
     return Prices(
         exact=exact,
-        convex=exact and _is_convex(model, network, form),
+        screens=screens,
+        convex=screens and _is_convex(model, network, form),
         fixed=reads_start
         or any((form.placed, form.left_out, form.follows, form.precedes, form.used, form.prep, form.busy)),
         due_at_start=due_at_start,
@@ -90,9 +96,18 @@ def prices_of(model: Model, network: Network) -> Prices:
 def guiding(prices: Prices, weight: NDArray[np.float64], due: NDArray[np.float64], bend: float) -> Prices:
     """Prices that charge each task for ending late, and nothing else. They share the array `due`."""
     nothing = _zero(len(due), len(prices.used))
-    weights, dues = (nothing.replace(values=values, by_task=np.arange(len(due))) for values in (weight, due))
-    flags = dict.fromkeys(("exact", "convex", "fixed", "finishes", "due_at_start"), False)
+    weights, dues = _by_task(nothing, weight), _by_task(nothing, due)
+    flags = dict.fromkeys(("exact", "screens", "convex", "fixed", "finishes", "due_at_start"), False)
     return prices.replace(guides=True, bend=bend, start=nothing, end=nothing, weight=weights, due=dues, **flags)
+
+
+def _by_task(nothing: Hook, values: NDArray[np.float64]) -> Hook:
+    return nothing.replace(values=values, by_task=np.arange(len(values)))
+
+
+def _reads_only_ends(part: Part) -> bool:
+    reads = {node.function for node in walk(part.formula.body) if isinstance(node, Read)}
+    return part.shape is Shape.WHOLE and reads <= {"end", "assigned"}
 
 
 def _is_convex(model: Model, network: Network, form: LinearForm) -> bool:

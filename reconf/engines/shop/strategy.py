@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from reconf.engines.shop import annealing, dispatch, dynasearch, flow, judge, tabu
-from reconf.engines.shop.guides import Ceiling, Steps, ceiling_of, steps_of
+from reconf.engines.shop.ceiling import Ceiling, ceiling_of
 from reconf.engines.shop.network import network_of
 from reconf.engines.shop.prices import Prices, on_first_resource, prices_of
+from reconf.engines.shop.probes import Charges, Probe
 from reconf.native import Bundle, view
 
 if TYPE_CHECKING:
@@ -42,15 +43,20 @@ class Strategy:
 
     @cached_property
     def prices(self) -> Prices:
-        return prices_of(self.model, self.network)
+        return prices_of(self.model, self.network, self._probed_slopes)
+
+    def _probed_slopes(self) -> tuple[Charges, bool] | None:
+        probe = Probe(self.model, self.network)
+        slopes = probe.slopes()
+        return slopes and (slopes, probe.adds_up(slopes))
 
     @cached_property
     def ceiling(self) -> Ceiling | None:
         return ceiling_of(self.model, self.network)
 
     @cached_property
-    def steps(self) -> Steps | None:
-        return None if self.prices.exact else steps_of(self.model, self.network)
+    def steps(self) -> Charges | None:
+        return None if self.prices.screens or self.ceiling else Probe(self.model, self.network).steps()
 
     @cached_property
     def dues_and_weights(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
@@ -59,7 +65,7 @@ class Strategy:
         if self.ceiling and not self.ceiling.is_makespan:
             return -self.ceiling.offset, np.isfinite(self.ceiling.offset).astype(float)
         if self.steps:
-            return self.steps.due, self.steps.height
+            return self.steps.due, self.steps.weight
         start, end, weight, due = (
             on_first_resource(rules, hook) for hook in (prices.start, prices.end, prices.weight, prices.due)
         )
@@ -83,7 +89,7 @@ class Strategy:
                 return Approach.ITERATED_GREEDY
         if rules.resources == 1 and self._is_plain() and not (linked or network.tied):
             prices = self.prices
-            if prices.convex and not (prices.follows.given or prices.precedes.given):
+            if prices.exact and prices.convex and not (prices.follows.given or prices.precedes.given):
                 return Approach.DYNASEARCH
         return Approach.ANNEALING
 

@@ -1,4 +1,4 @@
-"""Slopes for objectives that are flat nearly everywhere: the latest of many ends, or a charge for being late at all."""
+"""Recognises objectives that are the latest of many ends: the makespan, or the greatest lateness."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from reconf.engines.analysis import linear_form
 from reconf.engines.shop.network import Network
-from reconf.engines.shop.prices import first_resources, on_first_resource
+from reconf.engines.shop.prices import on_first_resource
 from reconf.native import view
 from reconf.schedule.goal import Level, Part, Shape
 from reconf.schedule.rules import INF
@@ -18,9 +18,6 @@ if TYPE_CHECKING:
 
     from reconf.schedule.model import Model
 
-_MOST_PROBED = 5000
-_HALVINGS = 24
-
 
 class Ceiling(NamedTuple):
     """A first rank that is `weight` times the most of end + offset, but for a constant or a floor."""
@@ -28,13 +25,6 @@ class Ceiling(NamedTuple):
     weight: float
     offset: NDArray[np.float64]  # by task; -inf for one that does not count
     is_makespan: bool
-
-
-class Steps(NamedTuple):
-    """A first rank in which each task costs `height` more once it ends after `due`."""
-
-    height: NDArray[np.float64]
-    due: NDArray[np.float64]
 
 
 def ceiling_of(model: Model, network: Network) -> Ceiling | None:
@@ -58,27 +48,3 @@ def ceiling_of(model: Model, network: Network) -> Ceiling | None:
         return None
     offset = -shift if form.lateness else shift / steepest
     return Ceiling(part.weight * steepest, np.where(slope > 0, offset, -INF), False)
-
-
-def steps_of(model: Model, network: Network) -> Steps | None:
-    """Found by trying each task's cost at one time after another, so that it does not matter how it is written."""
-    tasks = model.rules.tasks
-    if tasks > _MOST_PROBED or not any(part.shape is Shape.TASK_SUM for part in model.goal.ranks[0].parts):
-        return None
-    rules, timetable, costs, _ = model.workspace()
-    view(timetable.resource)[:] = first_resources(rules)
-
-    def costs_at(times: NDArray[np.float64]) -> NDArray[np.float64]:
-        for field in (timetable.setup_start, timetable.start, timetable.end, timetable.wrapup_end):
-            view(field)[:] = times
-        return np.array([costs.task_cost(task, 1) for task in range(tasks)])
-
-    low, high = np.full(tasks, rules.now), np.full(tasks, rules.now + 100 * network.unit * tasks)
-    least, most, beyond = costs_at(low), costs_at(high), costs_at(2 * high - low)
-    if not (np.isfinite([least, most]).all() and np.array_equal(most, beyond) and (most > least).any()):
-        return None
-    for _ in range(_HALVINGS):
-        middle = (low + high) / 2
-        early = costs_at(middle) <= least
-        low, high = np.where(early, middle, low), np.where(early, high, middle)
-    return Steps(np.maximum(0.0, most - least), low)
