@@ -139,7 +139,8 @@ def _push_for_longest_lags(plan: Plan, vehicle: int) -> int:
 def fits_irregular(plan: Plan, stop: int, before: int, reloads: int) -> bool:
     """Whether a route stays on time with a stop after a node, but for lags. It follows the delay until it is absorbed.
 
-    The low bit of `reloads` is a reload before the stop, and the next bit one after it.
+    The low bit of `reloads` is a reload before the stop, and the next bit one after it. It leaves the stop's `end`,
+    and in `arrival` the start of the next node.
     """
     network, routes = plan.network, plan.routes
     vehicle = plan.vehicle[before] if before < network.stops else before - network.stops
@@ -151,11 +152,18 @@ def fits_irregular(plan: Plan, stop: int, before: int, reloads: int) -> bool:
     wrapup = wrapup_time(network, stop, after, vehicle)
     while True:
         start = _earliest(plan, node, vehicle, _after_free(plan, node, vehicle, free, setup), setup, wrapup)
+        if node == routes.next[before]:
+            plan.arrival = start
         if node != stop and start <= plan.start[node]:
             return True
         if start == INF or (node != stop and start > plan.latest[node] + SLACK):
             return False
-        free = done_at(plan, node, vehicle, done_at(plan, node, vehicle, start, plan.duration[node]), wrapup)
+        if plan.hopeful and node != stop and plan.latest[node] - start > plan.start[depot] - network.start_time:
+            return True
+        end = done_at(plan, node, vehicle, start, plan.duration[node])
+        free = done_at(plan, node, vehicle, end, wrapup)
+        if node == stop:
+            plan.end[stop], plan.arrival = end, free
         if after == depot:
             return free <= network.back[vehicle] + SLACK
         setup = setup_time(network, stop, after, vehicle, reloads >> 1) if node == stop else routes.setup[after]

@@ -63,6 +63,8 @@ class Plan(Bundle):
     # For irregular networks, so that others need not compile them.
     time_irregular: Routine = ABSENT
     fits_irregular: Routine = ABSENT
+    arrival: float = 0.0
+    hopeful: bool = False  # whether ample slack is proof enough, because every place is then tried for real
 
 
 def empty_routes(network: Network) -> Routes:

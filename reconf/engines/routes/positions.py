@@ -94,8 +94,14 @@ def _examine(
         delay += delay_cost(ledger, screen.vehicle, after, arrival, travel, plan.duration[stop])
         if not cost + delay < shortlist.bar:
             return
-    if network.irregular and not plan.fits_irregular(stop, before, reloads):
-        return
+    if network.irregular:
+        if not plan.fits_irregular(stop, before, reloads):
+            return
+        if ledger.prices.soft:
+            delay = own_fine(ledger, stop, plan.end[stop] - plan.duration[stop])
+            delay += delay_cost(ledger, screen.vehicle, after, plan.arrival, travel, plan.duration[stop])
+            if not cost + delay < shortlist.bar:
+                return
     certain = not ledger.prices.any_judged or (ledger.prices.bounded and delay == 0.0 and not network.irregular)
     enter(shortlist, cost + delay, screen.vehicle, before, reloads, certain)
     if certain and screen.decisive and shortlist.size and shortlist.estimate[0] == cost:

@@ -57,6 +57,7 @@ class RouteSearch:
         if plan.network.irregular:
             plan.time_irregular = Routine.of(time_irregular, plan, native=native)
             plan.fits_irregular = Routine.of(fits_irregular, plan, native=native)
+            plan.hopeful = ledger.prices.any_judged
         if plan.network.grouped:
             inserter.scout.screen_pair = Routine.of(screen_pair, inserter.scout.screen, native=native)
         if ledger.prices.any_judged:

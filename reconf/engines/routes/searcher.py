@@ -139,6 +139,6 @@ class RoutesSearcher:
 
 def _pace(routing: Routing) -> float:
     network, prices = routing.bare, routing.prices
-    effort = (2 if network.irregular else 1) * (2 if network.grouped else 1) * (3 if prices.any_judged else 1)
-    route = max(1.0, network.stops / network.vehicles / 30)
-    return 100_000 / (effort * route * (1 if prices.bounded else 3))
+    effort = 1 + network.irregular + network.grouped + network.reload.given + prices.any_judged
+    route = max(1.0, network.stops / network.vehicles / 40)
+    return 130_000 / ((effort + (0 if prices.bounded else 2)) * route)

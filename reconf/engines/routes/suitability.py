@@ -6,7 +6,7 @@ from reconf.engines.analysis import levels, place_of
 from reconf.engines.engine import Obstacle
 from reconf.engines.routes.delays import other_reward_for_delay
 from reconf.formula import fields_read, hashable, reads_state
-from reconf.formula.nodes import Read, walk
+from reconf.formula.nodes import Call, Read, walk
 from reconf.schedule.goal import Goal
 from reconf.schedule.problem import LinkKind, Problem
 from reconf.schedule.tabulation.tabulation import MOST_CELLS, MOST_LISTS
@@ -41,14 +41,15 @@ def obstacle_to_routes(problem: Problem, goal: Goal) -> Obstacle | None:
 
 def looks_like_a_shop(problem: Problem, goal: Goal) -> bool:
     """Whether nothing speaks of travel or carrying: machines side by side, judged by when their work is done."""
-    hooks = problem.hooks.keys()
+    hooks, setup = problem.hooks.keys(), problem.hooks.get("setup")
+    if hooks & {"load", "reload"} or problem.ties.same or problem.ties.different or any(problem.optional):
+        return False
+    if setup and hooks & {"wrapup", "latest_start", "deadline", "task_unavailable"}:
+        return False
+    if setup and any(isinstance(node, Call) and node.function == "dist" for node in walk(setup.body)):
+        return False
     reads = {node.function for level in levels(goal) for node in walk(level.formula.body) if isinstance(node, Read)}
-    windows = "setup" in hooks and hooks & {"latest_start", "deadline", "task_unavailable"}
-    way_home = "setup" in hooks and "wrapup" in hooks
-    tied = problem.ties.same or problem.ties.different
-    return not (
-        windows or way_home or tied or hooks & {"load", "reload"} or reads & _TRAVEL_READS or any(problem.optional)
-    )
+    return bool(reads & {"start", "end"}) or not reads & _TRAVEL_READS
 
 
 def _exceeds_a_table(problem: Problem, name: str) -> bool:
