@@ -34,6 +34,7 @@ _BATCHES = 400  # in a cycle, unless they would be larger
 # last stretch, which starts from the best plan, it falls by `_QUENCH` too.
 _HOTTEST, _COOLING, _QUENCH = 0.15, 0.15, 0.1
 _LAST_STRETCH = 0.88
+_SETTLING = 0.5  # the part of a cycle in which any rank but the last may get worse
 _AMPLE = 10_000  # trials for each task. With fewer it starts cooler
 _STEERING, _PENALTY_STEERING = 0.2, 0.3
 _BROKEN_SHARE = 0.4  # of the time in which the plan should break a rule
@@ -72,6 +73,7 @@ class AnnealingSearch(Method):
             **{name: ints(tasks) for name in ("pressed", "urgent", "absent", "best_order", "best_resource")},  # type: ignore[arg-type]
         )
         self._anneal = Routine.of(anneal, self._state, native=native)
+        self._follows_tabu = strategy.may_hand_over and not plan.network.interrupted
         self._options = _options(plan)
         self._scale = 1.0  # about what the first rank changes by in a move
 
@@ -136,6 +138,7 @@ class AnnealingSearch(Method):
     def _cool(self) -> Iterator[None]:
         """One cycle, in which ever fewer of the uphill moves are taken."""
         clock, tasks = self._clock, len(self._plan.order)
+        ranked = self._state.trial.costs.ranks > 1
         longest = _LONGEST_CYCLE * tasks**2
         began, done, through, trials, batches = progress(clock), 0, 0.0, 20, 0
         while through < 1.0:
@@ -145,14 +148,12 @@ class AnnealingSearch(Method):
             if spent < 0.0:
                 return
             before, through = through, max(done / longest, spent)
-            if before < _LAST_STRETCH <= through:
+            if before < _LAST_STRETCH <= through or (ranked and before < _SETTLING <= through):
                 self._return_to_best()
             # A short search cannot afford to melt its first plan.
             hottest = _HOTTEST * min(1.0, (done / through / tasks / _AMPLE) ** 0.7)
-            share = hottest * _COOLING**through
-            if through >= _LAST_STRETCH:
-                share *= _QUENCH ** (min(1.0, (through - _LAST_STRETCH) / (1.0 - _LAST_STRETCH)))
-            self._adapt(share, trials)
+            settled = through >= _SETTLING or self._first_rank_is_settled()
+            self._adapt(0.0 if settled else hottest * _cooled(through / _SETTLING), hottest * _cooled(through), trials)
             trials = int(min(max(done / through / _BATCHES, 20), 2 * trials, _LARGEST_BATCH))
             batches += 1
             if batches % (8 + tasks // 50) == 0:
@@ -169,13 +170,23 @@ class AnnealingSearch(Method):
             if level > -INF:
                 np.minimum(due, level - _CEILING_DEPTH * self._plan.network.unit - offset, out=due)
 
-    def _adapt(self, share: float, trials: int) -> None:
-        """Aims at taking this share of the uphill moves, and at keeping the rules most of the time."""
+    def _first_rank_is_settled(self) -> bool:
+        """Whether tabu search has seen to it, or no task is late any more."""
+        state, prices = self._state, self._state.trial.prices
+        return self._follows_tabu or (prices.screens and not prices.fixed and state.urgents == 0)
+
+    def _adapt(self, share: float, last_share: float, trials: int) -> None:
+        """Aims at keeping the rules most of the time, and at taking these shares of the moves that are uphill.
+
+        The second is for the last rank, and the first for any before it.
+        """
         state = self._state
         for level in range(1, len(state.temperature)):
-            wanted = share * state.uphill[level]
+            wanted = (share if level < state.trial.costs.ranks else last_share) * state.uphill[level]
             change = math.log((wanted + 2.0) / (state.climbed[level] + 2.0))
-            state.temperature[level] *= math.exp(_STEERING * change)
+            frozen = state.uphill[level] > 0.0 and wanted == 0.0
+            factor = 0.7 if frozen else math.exp(_STEERING * change)
+            state.temperature[level] = min(max(state.temperature[level] * factor, NOISE), 1e100)
         state.violation_penalty = self._penalty(state.violation_penalty, state.broke_rules / trials, 1e9)
         if state.broke_rules < trials:
             state.shortfall_penalty = self._penalty(state.shortfall_penalty, state.fell_short / trials, 1e6)
@@ -197,6 +208,11 @@ class AnnealingSearch(Method):
         view(state.deck)[:] = np.searchsorted(shares, (np.arange(_DECK) + 0.5) * (shares[-1] / _DECK))
         effort *= 0.98
         motion *= 0.98
+
+
+def _cooled(through: float) -> float:
+    quenched = min(1.0, max(0.0, through - _LAST_STRETCH) / (1.0 - _LAST_STRETCH))
+    return float(_COOLING**through * _QUENCH**quenched)
 
 
 def _options(plan: Plan) -> NDArray[np.bool_]:
