@@ -183,7 +183,7 @@ def _progress(report: Report) -> Document | None:
     kept = [*history[: -1 : len(history) // _MOST_STEPS + 1], history[-1]]
     return {
         "seconds": max(outcome.run.search_seconds, history[-1].seconds),
-        "bound": figure(outcome.bound),
+        "bound": figure(report.close_bound),
         "steps": [
             {"seconds": s.seconds, "objective": _figures(s.objective), "complete": not (s.left_out or s.broken)}
             for s in kept

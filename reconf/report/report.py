@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
 
 Status = Literal["optimal", "feasible", "incomplete"]
 
+_WIDEST_GAP = 0.25  # as a share of the objective
+
 
 @dataclass(frozen=True, eq=False)
 class Report:
@@ -39,6 +42,14 @@ class Report:
         if not self.verdict.complete:
             return "incomplete"
         return "optimal" if self.outcome and self.outcome.optimal else "feasible"
+
+    @property
+    def close_bound(self) -> float | None:
+        """The bound, if it is near enough to tell a planner something. A distant one says more about its own method."""
+        bound = self.outcome.bound if self.outcome else None
+        if bound is None or not self.verdict.ranks or not math.isfinite(reached := self.verdict.ranks[0]):
+            return None
+        return bound if abs(reached - bound) <= _WIDEST_GAP * abs(reached) else None
 
     @cached_property
     def schedule(self) -> Schedule:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-
 from rich.text import Text
 
 from reconf.formula.values import Row
@@ -103,8 +101,8 @@ def verdict_line(report: Report) -> Text:
 
 
 def _gap(report: Report) -> str:
-    bound = report.outcome.bound if report.outcome and not report.outcome.optimal else None
-    if not bound or not math.isfinite(bound):
+    bound = report.close_bound
+    if bound is None or report.status == "optimal":
         return ""
     return f" No schedule can get {'above' if report.problem.maximize else 'below'} {readable(bound)}."
 

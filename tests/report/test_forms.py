@@ -1,6 +1,7 @@
 """The forms of a result. Plans are given by hand, so nothing here depends on the search."""
 
 import csv
+import dataclasses
 import json
 import math
 import os
@@ -12,6 +13,10 @@ import pytest
 import reconf
 from reconf import api
 from reconf.report.figures import figure, readable, trimmed
+from reconf.report.result import Result
+from reconf.report.terminal import verdict_line
+from reconf.solver.outcome import Outcome, Progress, Run
+from tests.support import reports
 
 
 def verified(tasks, semantics, starts, **sections):
@@ -161,3 +166,19 @@ def test_a_replaced_file_keeps_its_link_and_its_permissions(tmp_path):
     as_csv(verified([{"id": "A"}], {}, [0])[1], tmp_path)
     assert (tmp_path / "plan.csv").is_symlink()
     assert (tmp_path / "real.csv").stat().st_mode & 0o777 == 0o600
+
+
+@pytest.mark.parametrize(
+    ("goal", "bound", "sentence"),
+    [("minimize", 30, "below 30."), ("minimize", 29, ""), ("maximize", 50, "above 50."), ("maximize", 51, "")],
+)
+def test_people_see_a_bound_only_within_a_quarter_of_the_objective(goal, bound, sentence):
+    report = reports.report_of(reports.OVEN.replace("duration:", f"{goal}: makespan, duration:"), reports.OVEN_PLAN)
+    run, history = (
+        Run("auto", "general", "closures", 1, 1, 2, 1.0, 0.0, "time"),
+        (Progress("searching", 0.1, 1, (40,)),),
+    )
+    report = dataclasses.replace(report, outcome=Outcome(report.verdict, run, bound, False, history))
+    assert verdict_line(report).plain.partition("No schedule can get ")[2] == sentence
+    assert report.close_bound == (bound if sentence else None)
+    assert Result(report).bound == bound

@@ -96,9 +96,7 @@ export function showProgress(host, { progress, ranks }) {
       classes,
     });
     const lines = [line(short, complete[0]?.seconds ?? end, "line short"), line(complete, end, "line")];
-    // A bound far from the values would flatten the line.
-    const reach = Math.max(greatest(values) - smallest(values), Math.abs(values.at(-1)) * 0.2);
-    const bounded = rank === 0 && progress.bound && Math.abs(progress.bound - values.at(-1)) <= 2 * reach;
+    const bounded = rank === 0 && progress.bound !== null;
     const shown = bounded ? [...values, progress.bound] : values;
     const [first, last] = [values[0], values.at(-1)].map(showScore);
     const course = first === last ? `${last} from the first plan on` : `from ${first} to ${last}`;
