@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 
@@ -64,6 +64,11 @@ class SpecError(Exception):
 
     def __str__(self) -> str:
         return "\n\n".join(map(str, self.faults))
+
+
+def series(words: Sequence[str]) -> str:
+    """Such as `a, b and c`."""
+    return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else "".join(words)
 
 
 def nearest(word: str, known: Iterable[str]) -> str | None:

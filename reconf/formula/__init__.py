@@ -4,10 +4,10 @@ Nothing here knows about scheduling. A host offers its own functions through `Sc
 nodes, and says what they mean through `reads`.
 """
 
-from reconf.formula.analysis import can_fail, fields_read, free_variables, reads_state, substitute
+from reconf.formula.analysis import fields_read, free_variables, reads_state, substitute
 from reconf.formula.checker import check, check_definitions
 from reconf.formula.closures import EvaluationError, compile_closure
-from reconf.formula.conversions import convert, number
+from reconf.formula.conversions import number
 from reconf.formula.cost import estimate_steps
 from reconf.formula.functions import call
 from reconf.formula.text import hashable, show, text_of
@@ -15,11 +15,9 @@ from reconf.formula.text import hashable, show, text_of
 __all__ = [
     "EvaluationError",
     "call",
-    "can_fail",
     "check",
     "check_definitions",
     "compile_closure",
-    "convert",
     "estimate_steps",
     "fields_read",
     "free_variables",

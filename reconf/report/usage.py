@@ -10,10 +10,11 @@ from typing import NamedTuple
 from reconf.formula.values import Row
 from reconf.report.lanes import Lane, extent
 from reconf.report.report import Report
-from reconf.schedule.verifier.hours import Span, Stop, merged
+from reconf.schedule.verifier.hours import Span, Stop
 from reconf.schedule.verifier.need_rules import limits_of
 from reconf.schedule.verifier.resource_rules import carried
 from reconf.schedule.verifier.usage import Usage, holds_by_store
+from reconf.spec.calendars import merged
 from reconf.spec.spec import Phase
 
 _MOST_STOPS = 4000  # some years of shifts; more could not be told apart on a chart

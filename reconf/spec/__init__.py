@@ -6,12 +6,11 @@ from reconf.spec.grid import Grid, Sheet, as_sheet, field_name
 from reconf.spec.load import load_spec
 from reconf.spec.schema import Solver, json_schema
 from reconf.spec.sources import read_grid
-from reconf.spec.spec import Frozen, Need, Objective, Reading, Spec, TimeField
+from reconf.spec.spec import Need, Objective, Reading, Spec
 from reconf.spec.timeline import Timeline
 
 __all__ = [
     "Calendar",
-    "Frozen",
     "Grid",
     "Need",
     "Objective",
@@ -19,7 +18,6 @@ __all__ = [
     "Sheet",
     "Solver",
     "Spec",
-    "TimeField",
     "Timeline",
     "as_sheet",
     "field_name",

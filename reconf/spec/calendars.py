@@ -48,7 +48,7 @@ class Calendar:
 
     def open_between(self, start: float, end: float) -> list[Span]:
         """The open time within a stretch, merged and in order. Weekly hours need a finite stretch."""
-        spans = _merged([*_without(self._shifts(start, end), self.closed), *self.extra])
+        spans = merged([*_without(self._shifts(start, end), self.closed), *self.extra])
         return [(max(a, start), min(b, end)) for a, b in spans if max(a, start) < min(b, end)]
 
     def _shifts(self, start: float, end: float) -> list[Span]:
@@ -63,17 +63,18 @@ class Calendar:
         monday = first - dt.timedelta(days=first.weekday() + 7)
         shifts = [(dt.timedelta(seconds=a), dt.timedelta(seconds=b)) for a, b in self.weekly]
         mondays = (monday + dt.timedelta(weeks=week) for week in range((last - monday).days // 7 + 1))
-        return _merged((line.wall_time(day + a), line.wall_time(day + b)) for day in mondays for a, b in shifts)
+        return merged((line.wall_time(day + a), line.wall_time(day + b)) for day in mondays for a, b in shifts)
 
 
-def _merged(spans: Iterable[Span]) -> list[Span]:
-    merged: list[Span] = []
+def merged(spans: Iterable[Span]) -> list[Span]:
+    """The time that any of these covers."""
+    union: list[Span] = []
     for start, end in sorted(spans):
-        if merged and start <= merged[-1][1]:
-            merged[-1] = (merged[-1][0], max(merged[-1][1], end))
+        if union and start <= union[-1][1]:
+            union[-1] = (union[-1][0], max(union[-1][1], end))
         elif start < end:
-            merged.append((start, end))
-    return merged
+            union.append((start, end))
+    return union
 
 
 def _without(spans: list[Span], holes: tuple[Span, ...]) -> list[Span]:
@@ -144,8 +145,8 @@ def _weekly(calendar: Map, key: str, findings: Findings) -> tuple[Span, ...]:
                 raise Unreadable(f"{quote(text)} has no days", _SHIFT_HINT)
             hours = _hours(text[digit.start() :])
             spans += [(day * DAY_SECONDS + a, day * DAY_SECONDS + b) for day in days for a, b in hours]
-    merged = _merged(spans)
-    return _WHOLE_WEEK if any(b - a >= _WEEK_SECONDS for a, b in merged) else tuple(merged)
+    week = merged(spans)
+    return _WHOLE_WEEK if any(b - a >= _WEEK_SECONDS for a, b in week) else tuple(week)
 
 
 def _exception(entry: Raw, line: Timeline, place: Place, findings: Findings) -> Span:
@@ -186,7 +187,7 @@ def _exceptions(calendar: Map, part: str, key: str, line: Timeline, findings: Fi
         place = spot.place(f"{key}.{part}")
         with findings.catching(place):
             spans.append(_exception(entry, line, place, findings))
-    return tuple(_merged(spans))
+    return tuple(merged(spans))
 
 
 def _ever_opens(calendar: Calendar) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from reconf.errors import Fault
+from reconf.errors import Fault, series
 from reconf.formula.nodes import Source
 
 FEW = 3  # faults of one kind: the rest usually have the same cause
@@ -20,4 +20,4 @@ def listed(items: Sequence[object], most: int = 12) -> str:
     words = [str(item) for item in items]
     if len(words) > most:
         words[most - 2 : -1] = [f"… ({len(words) - most + 1:,} more)"]
-    return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else "".join(words)
+    return series(words)

@@ -152,14 +152,3 @@ class Hours:
             work -= max(0.0, end - stop.end)
             end = stop.start
         return end - work
-
-
-def merged(spans: Iterable[Span]) -> list[Span]:
-    """The time that any of these covers."""
-    union: list[Span] = []
-    for start, end in sorted(spans):
-        if union and start <= union[-1][1]:
-            union[-1] = (union[-1][0], max(union[-1][1], end))
-        elif start < end:
-            union.append((start, end))
-    return union

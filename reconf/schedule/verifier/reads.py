@@ -13,7 +13,8 @@ from reconf.formula.values import Row
 from reconf.schedule.problem import Problem
 from reconf.schedule.verifier.block import Block
 from reconf.schedule.verifier.hooks import Closure
-from reconf.schedule.verifier.hours import Span, merged
+from reconf.schedule.verifier.hours import Span
+from reconf.spec.calendars import merged
 
 
 class _BusyTime:

@@ -16,8 +16,9 @@ from reconf.schedule.problem import CheckedNeed, Link, Placement, Problem
 from reconf.schedule.verdict import Booking, Verdict, Violation
 from reconf.schedule.verifier.block import Block
 from reconf.schedule.verifier.hooks import Closure, Hooks
-from reconf.schedule.verifier.hours import ROUNDING, ClosedTime, Hours, Stop, Stops, exceeds, merged
+from reconf.schedule.verifier.hours import ROUNDING, ClosedTime, Hours, Stop, Stops, exceeds
 from reconf.schedule.verifier.reads import reads_of
+from reconf.spec.calendars import merged
 
 _LENGTH_HOOKS = ("duration", "setup", "reload", "wrapup")
 _MOST_PASSES = 5

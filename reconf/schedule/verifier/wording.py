@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+from reconf.errors import series
 from reconf.formula import show
 from reconf.formula.values import Row, Value
 from reconf.spec.timeline import Timeline
@@ -19,7 +20,7 @@ def listing(items: Sequence[object], most: int = 6) -> str:
     names = [str(item) for item in items[:most]]
     if len(items) > most:
         names.append(f"{len(items) - most:,} more")
-    return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else "".join(names)
+    return series(names)
 
 
 def on(resource: Row | None) -> str:
