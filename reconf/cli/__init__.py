@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import gc
 import os
 import sys
@@ -15,9 +16,10 @@ BAD_INPUT = 2
 
 def main(arguments: list[str] | None = None) -> None:
     """Runs one command and exits with its status."""
-    # Both shorten the start: nothing here multiplies large matrices, and loading makes much that is never garbage.
+    # These shorten a run: nothing here multiplies large matrices, and loading makes much that is never garbage.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(50_000)
+    gc.set_threshold(500_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         Stream(stream).tolerate_any_text()
     try:

@@ -29,6 +29,7 @@ Value = Any
 class Typed(float):
     """A number that remembers its spelling, because beside an id `007` is not `7`."""
 
+    __slots__ = ("text",)
     text: str
 
     @classmethod

@@ -41,6 +41,7 @@ _STAMP = re.compile(
     r" ?(?P<offset>Z|UTC|GMT|[-+][0-9]{2}(?::?[0-9]{2}(?::[0-9]{2})?)?)?)?",
     re.IGNORECASE,
 )
+_ISO_STAMP = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}[ T][0-9]{2}:[0-9]{2}(?::[0-9]{2})?")
 _TIME_PART = re.compile(r"(?<=[0-9])(?:T|,? +(?:at )?)[0-9]{1,2}(?::| ?[aApP]\.?[mM]).*")
 
 _UNITS = {
@@ -171,6 +172,11 @@ def orders_shown(cells: Iterable[str]) -> dict[str, str]:
 
 def parse_date(text: str, order: str | None = None, stated: bool = False) -> Stamp:
     """A date with or without a time. An order that was not `stated` by the user yields to the custom of dots."""
+    if _ISO_STAMP.fullmatch(text):  # the usual case, and several times quicker
+        try:
+            return Stamp(dt.datetime.fromisoformat(text), True)
+        except ValueError:
+            pass  # 24:00 is allowed below, and anything else gets its message there
     tidy = _tidy(text)
     parts = _STAMP.fullmatch(tidy)
     if not parts:

@@ -6,7 +6,7 @@ import datetime as dt
 import math
 import zoneinfo
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from zoneinfo import ZoneInfo
 
 from reconf.errors import Place, SpecError, nearest
@@ -71,7 +71,9 @@ class Timeline:
             hint = "Give the schedule a date to start on, as in time: {start: 2027-03-22 08:00}."
             hint += " For a date that is only a label, declare its field as string in metadata."
             raise Unsettled(f"{_written(moment)} is a date, but time.start is not", hint)
-        return (_in_utc(moment, self.zone) - self.origin).total_seconds() / self.unit_seconds
+        zero = None if moment.tzinfo else _local_origin(moment.date(), self.origin, self.zone)
+        elapsed = moment - zero if zero else _in_utc(moment, self.zone) - self.origin
+        return elapsed.total_seconds() / self.unit_seconds
 
     def day_start(self, day: dt.datetime) -> float:
         """The time at which a date begins, also where the clocks change at midnight."""
@@ -137,6 +139,16 @@ def _written(moment: dt.datetime) -> str:
 def _offsets(local: dt.datetime, zone: ZoneInfo) -> tuple[dt.timedelta, dt.timedelta]:
     """The offsets from UTC before and after a clock change at this local time; equal if there is none."""
     return zone.utcoffset(local) or dt.timedelta(), zone.utcoffset(local.replace(fold=1)) or dt.timedelta()
+
+
+@lru_cache(maxsize=4096)
+def _local_origin(day: dt.date, origin: dt.datetime, zone: ZoneInfo | None) -> dt.datetime | None:
+    """Time 0 by the clocks as they are set on this day; None if they change on it. Many cells share a day."""
+    if zone is None:
+        return origin.replace(tzinfo=None)
+    first, last = (_offsets(dt.datetime.combine(day, edge), zone) for edge in (dt.time.min, dt.time.max))
+    steady = day.year in _YEARS and len({*first, *last}) == 1
+    return origin.replace(tzinfo=None) + first[0] if steady else None
 
 
 def _clock_change(early: dt.datetime, late: dt.datetime, zone: ZoneInfo) -> dt.datetime:
