@@ -25,6 +25,8 @@ def read_delimited(text: str, source: Place, separator: str | None = None) -> Gr
         text = "\n" * hint[0].count("\n") + text[hint.end() :]
     separator = _separator_named(separator, source) if separator else hint[1] if hint else _detect(text)
     limits.refuse_above(limits.CELLS, text.count(separator) + text.count("\n"), "cells", source)
+    if text.count("\n") > limits.ROWS:  # counted before any is kept, as that many rows would take a gigabyte
+        limits.refuse_above(limits.ROWS, sum(1 for _ in _filled_rows(text, separator)) - 1, "rows", source)
     grid = Grid(source, [], [], separator, [f"separator {_NAMES.get(separator, quote(separator))}"])
     try:
         _fill(grid, text, separator)
@@ -51,8 +53,6 @@ def _fill(grid: Grid, text: str, separator: str) -> None:
                 grid.rows.append(cells)
                 grid.numbers.append(line)
             line = reader.line_num + 1
-            if line > limits.ROWS:
-                limits.refuse_above(limits.ROWS, len(grid.rows) - 1, "rows", grid.source)
     except csv.Error as error:
         problem = "is too long, or has" if "limit" in str(error) else "has"
         hint = 'Close the quote at the end of the cell, and write a quote inside a cell twice: "12"" pipe".'
@@ -69,10 +69,10 @@ def _separator_named(name: str, source: Place) -> str:
     return str(separator)
 
 
-def _sample(text: str, separator: str) -> Iterator[list[str]]:
+def _filled_rows(text: str, separator: str) -> Iterator[list[str]]:
     try:
         rows = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-        yield from islice((row for row in rows if any(map(str.strip, row))), 50)
+        yield from (row for row in rows if any(map(str.strip, row)))
     except csv.Error:
         return
 
@@ -84,7 +84,7 @@ def _detect(text: str) -> str:
         return next((mark for mark in ",;\t" if mark not in top), ",")  # a single column, whatever its cells hold
 
     def merit(separator: str) -> tuple[bool, int]:
-        rows = [row for row in _sample(top, separator) if len(row) > 1]
+        rows = [row for row in islice(_filled_rows(top, separator), 50) if len(row) > 1]
         widths = Counter(map(len, rows))
         has_id = any(cell.strip().lower() == "id" for row in rows for cell in row)
         return has_id, max(widths.values(), default=0)
