@@ -130,7 +130,7 @@ def evaluate(
     on: Annotated[Path | None, _option("--on", "SCHEDULE", "The plan that start(task) and the like read.")] = None,
     settings: Settings = None,
 ) -> None:
-    """Show a formula's value for each task or resource that it names."""
+    """Work out a formula, row by row if it uses task or resource."""
     from reconf.cli import actions
 
     actions.evaluate(spec, formula, on, settings)

@@ -1,4 +1,4 @@
-"""A formula's values, for each task or resource that it names."""
+"""What `reconf eval` shows: a formula worked out row by row."""
 
 from __future__ import annotations
 

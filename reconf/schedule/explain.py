@@ -1,4 +1,4 @@
-"""Why a task is where it is, or was left out, and what a replan has moved."""
+"""The reasons for a task's place or absence, and what a replan has moved."""
 
 from __future__ import annotations
 
@@ -227,7 +227,7 @@ class _Search:
 def moves(problem: Problem, verdict: Verdict) -> list[Move]:
     """What differs from `problem.earlier`: its tasks in their old order, and then the new ones."""
     bookings = {booking.task: booking for booking in verdict.bookings}
-    earlier = {placement.task: placement for placement in problem.earlier}
+    earlier = {placement.task: placement for placement in (*problem.earlier, *problem.displaced)}
     found = (_move(problem, task, earlier.get(task), bookings.get(task)) for task in earlier | bookings)
     return [move for move in found if move]
 

@@ -48,5 +48,5 @@ class Verdict:
     violations: tuple[Violation, ...]
     ranks: tuple[float, ...]  # as the user wrote them, so not negated under `maximize`
     terms: dict[str, float]
-    complete: bool  # every required task is placed and every rule holds
+    complete: bool  # no required task is missing, and no rule is broken
     tolerance: float = 0.0  # the rounding of times that was forgiven, beyond the usual

@@ -85,7 +85,9 @@ def guess_type(column: Column, context: Context) -> Type:
     if guess.type == TIME_OF_DAY and dated and not any("m" in cell.lower() for cell in cells):  # as in 2 pm
         index, text = next((index, text) for index, text in enumerate(column.values) if text and ":" in text)
         hint = f"Say which: {column.declaration('duration')}, or time of day."
-        context.findings.fault(f"{quote(text)} could be a duration or a time of day", column.place(index), hint)
+        context.findings.fault(
+            f"{quote(text)} can be read as a time of day or as a duration", column.place(index), hint
+        )
         return INVALID
     return guess.type
 

@@ -115,7 +115,7 @@ class Semantics(Section):
 
     minimize: Objective = _key("What to make small: a formula, named terms that are summed, or a list of ranks.")
     maximize: Objective = _key("What to make large: a formula, named terms that are summed, or a list of ranks.")
-    pareto: dict[str, Formula] | None = _key("Named objectives, all minimized. The result is a front of trade-offs.")
+    pareto: dict[str, Formula] | None = _key("Several goals to make small at once, by name, to see how they trade off.")
     delta: Formula = _key("How good it is to put task on resource. By default it follows from the objective.")
     capability: Formula = _key("Whether resource can do task. Default: true.")
     duration: Formula = _key("How long task takes on resource. Default: 0.")
@@ -147,7 +147,7 @@ class Semantics(Section):
     same_order: Formula = _key("A key of task, such as its job. Keys come in the same order on every resource.")
     reload: Formula = _key("The time for resource to return to empty between previous and task, in place of setup.")
     needs: dict[str, Need | None] | None = _key("Further resources that tasks need, by name.")
-    require: dict[str, Formula] | None = _key("Hard rules by name: conditions on the finished schedule.")
+    require: dict[str, Formula] | None = _key("What must be true of the whole schedule, each rule under its own name.")
 
 
 class FrozenWork(Section):

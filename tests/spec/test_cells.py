@@ -130,7 +130,7 @@ def test_the_decimal_mark_comes_from_the_file_or_the_spec(tmp_path):
         (["2027-03-23"], {}, ["time.start"]),
         (["2027-03-23T10:00+01:00"], {"time": DATED}, ["time.zone"]),
         (["46468"], {"time": DATED, "declared": "datetime"}, ["count of days"]),
-        (["1:30"], {"time": DATED}, ["duration or a time of day", "metadata: {tasks: {v: duration}}"]),
+        (["1:30"], {"time": DATED}, ["time of day or as a duration", "metadata: {tasks: {v: duration}}"]),
         (["1", "n/a"], {"uses": "0"}, ["line 3", "column v", "n/a", "leave it empty"]),
         (["1", "#DIV/0!", "3"], {}, ["line 3", "#DIV/0!"]),
         (["1", "2O", "3"], {}, ["line 3", "2O", "v: string"]),

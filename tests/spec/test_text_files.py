@@ -1,4 +1,4 @@
-"""A file as people really save it gives the same table as a clean one."""
+"""Encodings, separators and clutter in a text file make no difference to the table that is read."""
 
 import pytest
 
