@@ -29,6 +29,8 @@ KERNELS = ((_step, Population),)
 class GeneticSearcher:
     def __init__(self, model: Model, settings: GeneticSettings, random: Random) -> None:
         self._greedy = greedy = Greedy(model)
+        # The paper does not say how it breaks ties, but its assignment results are those of this rule.
+        greedy.builder.last_of_equals = True
         genes = greedy.builder.genes
         view(genes.manner)[:] = paying_manners(model.rules)
         decoder = Decoder(order=genes.order, score=greedy.builder.score, arrange=greedy.arrange, evaluate=greedy.build)

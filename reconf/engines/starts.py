@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,7 +12,7 @@ from reconf.formula.types import NUMBER, RowOf
 from reconf.native import view
 from reconf.schedule.builder.setup import new_genes
 from reconf.schedule.builder.state import AT_END, IF_IT_PAYS, JOIN_BATCH, OWN_BATCH, RELOAD, SKIP, Genes
-from reconf.schedule.rules import GROUPED, INF, Hook, Lists, Rules
+from reconf.schedule.rules import GROUPED, INF, STARTS_AFTER, Hook, Lists, Rules
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -31,14 +31,14 @@ def dispatching_genes(model: Model, *, delays: bool) -> Iterator[Genes]:
     # Locked work goes first and optional work last, each with all that it must follow.
     standing = precedence.latest_starts((view(rules.optional) - view(rules.locked)).astype(float), 0 * duration)
 
+    # Tasks that may delay or drop each other stay together.
+    group = families(rules) if len(rules.all_or_none.items) else clusters_of(rules)
+    group = np.where(group < 0, np.arange(rules.tasks), group)
+
     def in_order(priority: NDArray[np.float64]) -> Genes:
-        genes, keys = new_genes(rules), [priority]
-        if rules.max_lag.given or len(rules.all_or_none.items):
-            # These tasks may delay or drop each other, which costs least while a family stays together.
-            family, least = families(rules), np.full(rules.tasks, INF)
-            np.minimum.at(least, family, priority)
-            keys += [family, least[family]]
-        genes.order = np.lexsort([*keys, standing])
+        genes, least = new_genes(rules), np.full(rules.tasks, INF)
+        np.minimum.at(least, group, priority)
+        genes.order = np.lexsort([priority, group, least[group], standing])
         return genes
 
     ends = np.minimum(at_first_resource(rules, rules.latest_start) + duration, at_first_resource(rules, rules.deadline))
@@ -104,13 +104,10 @@ def goal_fields(model: Model) -> list[NDArray[np.float64]]:
 
 def at_first_resource(rules: Rules, hook: Hook, other: int = -1) -> NDArray[np.float64]:
     """A typical value by task. One that is not known before the search counts as the default, or 0."""
-    if not hook.tabled or not len(rules.capable.items):
+    if not hook.tabled:
         return np.full(rules.tasks, np.nan_to_num(hook.default, posinf=INF, neginf=-INF))
-    first = np.minimum(view(rules.capable.first), len(rules.capable.items) - 1)
     cells = (
-        view(hook.by_task)[: rules.tasks]
-        + hook.by_other[other + 1]
-        + view(hook.by_resource)[view(rules.capable.items)[first]]
+        view(hook.by_task)[: rules.tasks] + hook.by_other[other + 1] + view(hook.by_resource)[_first_resources(rules)]
     )
     return np.asarray(np.nan_to_num(view(hook.values)[cells], posinf=INF, neginf=-INF))
 
@@ -121,7 +118,36 @@ def sizes(lists: Lists) -> NDArray[np.int64]:
 
 def families(rules: Rules) -> NDArray[np.int64]:
     """By task, the first of those that links, ties and keys connect it with."""
-    root = list(range(rules.tasks))
+    links = zip(rules.link_before, rules.link_task, strict=True)
+    return _connected(rules.tasks, [*links, *_members(rules.all_or_none), *_keyed(rules)])
+
+
+def clusters_of(rules: Rules) -> NDArray[np.int64]:
+    """As `families`, but only of tasks that can delay each other or share a key, and -1 for a task that is alone.
+
+    The builder has least to take back when such tasks are side by side in the order.
+    """
+    tight = view(rules.link_kind) <= (STARTS_AFTER if rules.max_lag.given else -1)
+    if rules.max_lag.given and rules.max_lag.tabled and tight.any():
+        resource = _first_resources(rules)[view(rules.link_task)]
+        cells = view(rules.max_lag.by_task)[: len(tight)] + view(rules.max_lag.by_resource)[resource]
+        tight &= view(rules.max_lag.values)[cells + rules.max_lag.by_other[0]] < INF
+    links = zip(view(rules.link_before)[tight].tolist(), view(rules.link_task)[tight].tolist(), strict=True)
+    cluster = _connected(rules.tasks, [*links, *_members(rules.simultaneous), *_keyed(rules)])
+    return np.where(np.bincount(cluster, minlength=rules.tasks)[cluster] > 1, cluster, -1)
+
+
+def _members(groups: Lists) -> list[tuple[int, int]]:
+    return [(groups.items[groups.first[task]], task) for task in np.flatnonzero(sizes(groups)).tolist()]
+
+
+def _keyed(rules: Rules) -> list[tuple[int, int]]:
+    first: dict[int, int] = {}
+    return [(first.setdefault(key, task), task) for task, key in enumerate(rules.order_key) if key >= 0]
+
+
+def _connected(count: int, pairs: Sequence[tuple[int, int]]) -> NDArray[np.int64]:
+    root = list(range(count))
 
     def find(task: int) -> int:
         while root[task] != task:
@@ -129,15 +155,15 @@ def families(rules: Rules) -> NDArray[np.int64]:
             task = root[task]
         return task
 
-    first_of_key: dict[int, int] = {}
-    groups = rules.all_or_none
-    pairs = list(zip(rules.link_before, rules.link_task, strict=True))
-    pairs += [(groups.items[groups.first[task]], task) for task in np.flatnonzero(sizes(groups)).tolist()]
-    pairs += [(first_of_key.setdefault(key, task), task) for task, key in enumerate(rules.order_key) if key >= 0]
     for one, other in pairs:
         low, high = sorted((find(one), find(other)))
         root[high] = low
-    return np.array([find(task) for task in range(rules.tasks)], np.int64)
+    return np.array([find(task) for task in range(count)] if pairs else root, np.int64)
+
+
+def _first_resources(rules: Rules) -> NDArray[np.int64]:
+    """By task. One that no resource can do gets any."""
+    return np.asarray(np.append(view(rules.capable.items), 0)[view(rules.capable.first)])
 
 
 def _capable(rules: Rules, resource: NDArray[np.int64]) -> NDArray[np.bool_]:

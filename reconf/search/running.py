@@ -22,12 +22,13 @@ S = TypeVar("S")
 MOST_SECONDS = 30.0  # of a search that was given no limit
 FIRST_EPOCH, LONGEST_EPOCH = 0.001, 0.25  # seconds
 POLL = 0.01  # seconds between looks at the time and the stop signal
+PATIENCE = 2  # rounds in a row that bring nothing
 SHARINGS = 8  # in a round
 
 
 @dataclass(frozen=True)
 class Budget:
-    """With neither limit, rounds double in length from `first_round` nominal seconds until one brings nothing."""
+    """With neither limit, rounds double in length from `first_round` nominal seconds until they bring nothing."""
 
     seconds: float | None = None
     evaluations: int | None = None
@@ -88,18 +89,15 @@ class Runner(Generic[S]):
         return standing
 
     def _rounds(self, threads: ThreadPoolExecutor) -> None:
-        length, spent = self._budget.first_round, 0.0
-        while True:
+        length, spent, fruitless = self._budget.first_round, 0.0, 0
+        while not self.standing.stopped_by:
             before = self.standing.score
             self._round(threads, length)
-            if self.standing.stopped_by:
-                return
             improved = self.standing.score is not None and is_better(self.standing.score, before)
-            spent += length
+            fruitless, spent = 0 if improved else fruitless + 1, spent + length
             length = min(2 * length, 0.8 * MOST_SECONDS - spent)
-            if (not improved and spent > self._budget.first_round) or length < self._budget.first_round:
+            if not self.standing.stopped_by and (fruitless == PATIENCE or length < self._budget.first_round):
                 self.standing.stopped_by = "stalled"
-                return
 
     def _round(self, threads: ThreadPoolExecutor, length: float) -> None:
         done, shared = 0.0, 0

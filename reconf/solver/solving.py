@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from reconf.spec.schema import Solver
 
 DEFAULT_SEED = 1
-TIDYING_SECONDS = 0.5  # past the time limit
+TIDYING_SECONDS = 0.25  # past the time limit
 REPORT_EVERY = 0.1  # seconds, while nothing improves
 
 
@@ -64,7 +64,7 @@ def solve(
         standing.stopped_by = "interrupted" if problem.tasks else "stalled"
     else:
         teams = method.teams([Random.seeded(seed, worker) for worker in range(workers)])
-        budget = Budget(settings.time, settings.max_evals, first_round=min(8.0, 0.004 * len(problem.tasks) ** 1.2))
+        budget = Budget(settings.time, settings.max_evals, first_round=min(8.0, 0.002 * len(problem.tasks) ** 1.3))
         runner = Runner(teams, budget, began=began, stop=stopped, report=log.note, is_optimal=partial(_reaches, least))
         standing = runner.run(first)
     if standing.solution is None:

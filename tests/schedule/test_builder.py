@@ -68,7 +68,10 @@ def test_filling_a_gap_changes_the_neighbours_and_moves_nothing():
 def test_the_delta_follows_the_objective_unless_it_is_given(semantics, resource):
     schedule = built(f"""
         data:
-          resources: [{{id: dear, price: 9, takes: 5}}, {{id: fast, price: 4, takes: 1}}, {{id: cheap, price: 1, takes: 8}}]
+          resources:
+            - {{id: dear, price: 9, takes: 5}}
+            - {{id: fast, price: 4, takes: 1}}
+            - {{id: cheap, price: 1, takes: 8}}
           tasks: [{{id: A}}]
         semantics: {{duration: resource.takes, {semantics}}}
     """)

@@ -49,12 +49,12 @@ def test_progress_rises_over_the_budget_and_only_those_behind_get_offers():
     assert (len(ahead.offers), len(behind.offers)) == (0, 8)
 
 
-def test_without_a_limit_it_stops_after_a_round_that_brings_nothing():
+def test_without_a_limit_it_stops_after_two_rounds_that_bring_nothing():
     searcher = Countdown(400)
     standing = run([searcher], Budget(first_round=0.16))
-    # Rounds of 320, 640 and 1280 evaluations, of which the second reaches the floor.
+    # Rounds of 320, 640, 1280 and 2560 evaluations, of which the second reaches the floor.
     assert (standing.stopped_by, standing.score) == ("stalled", (0,))
-    assert standing.evaluations == pytest.approx(2240, rel=0.1)
+    assert standing.evaluations == pytest.approx(4800, rel=0.1)
 
 
 def test_it_stops_at_a_bound_and_on_request():

@@ -38,7 +38,12 @@ def test_a_reload_or_an_omission_needs_a_reason():
     outcome = solved("""
         data: {resources: [{id: V}], tasks: [{id: A, x: 3}, {id: B, x: 1}, {id: C, x: 2}, {id: D}]}
         semantics:
-          {duration: 1, load: 1, capacity: 9, reload: 0, optional: task.id = "D", minimize: sum(t.x * end(t) for t in tasks)}
+          duration: 1
+          load: 1
+          capacity: 9
+          reload: 0
+          optional: task.id = "D"
+          minimize: sum(t.x * end(t) for t in tasks)
     """, engine="none")  # fmt: skip
     assert starts(outcome) == {"A": 0, "C": 1, "B": 2, "D": 3}
     assert not any(booking.reload for booking in outcome.verdict.bookings)

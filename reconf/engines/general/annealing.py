@@ -1,20 +1,18 @@
 """The general improver's loop."""
 
-import math
-
 from reconf.engines.general import choice_moves, order_moves
 from reconf.engines.general import state as kinds
+from reconf.engines.general.acceptance import accepts, cool
 from reconf.engines.general.population import begin_episode, episode_best
 from reconf.engines.general.state import Improver, copy_floats, copy_genes, take_snapshot
-from reconf.native import below, chance, kernel, uniform
+from reconf.engines.general.weights import draw_kind, reweigh
+from reconf.native import below, chance, kernel
 from reconf.schedule.costs import OBJECTIVE
 from reconf.schedule.rules import INF
 from reconf.search.clock import progress, running
-from reconf.search.ranking import compare, differ
+from reconf.search.ranking import compare
 
-LAST_ACCEPTANCE = 0.002
-# How strongly a temperature follows the gap between the acceptance that it gives and the one that is wanted.
-GAIN = 0.25
+ANOTHER_MOVE = 0.25  # the chance of adding one to a candidate
 
 
 @kernel
@@ -33,14 +31,16 @@ def improve(improver: Improver) -> None:
             copy_genes(improver, improver.members, episode_best(improver), builder.genes, 0)
         else:
             _propose(improver)
-        improver.arrange(improver.keep_keys_apart)
+        improver.arrange(improver.scattered)
         improver.build(1)
         improver.clock.evaluations += 1
         improver.restart = False
+        if improver.clock.evaluations & 255 == 1:
+            reweigh(improver)
         if improver.spent & 15 == 0:
-            _cool(improver)
+            cool(improver)
         improver.spent += 1
-        if fresh or _accepts(improver):
+        if fresh or accepts(improver):
             _adopt(improver)
         else:
             copy_genes(improver, improver.current, 0, builder.genes, 0)
@@ -52,15 +52,22 @@ def improve(improver: Improver) -> None:
 
 @kernel
 def _propose(improver: Improver) -> None:
-    random, moves, tasks = improver.random, improver.repertoire.moves, len(improver.current.order)
+    random, tasks = improver.random, len(improver.current.order)
     missing = improver.missing > 0 and chance(random, 0.25)
     task = improver.left_out[below(random, improver.missing)] if missing else below(random, tasks)
+    improver.moved_count = 0
+    kind = improver.kind = draw_kind(improver)
+    improver.tries[kind] += 1.0
     while True:
-        _move(improver, moves[below(random, len(moves))], task)
-        if not chance(random, 0.25):
-            return
+        _move(improver, kind, task)
+        if not chance(random, ANOTHER_MOVE):
+            break
+        kind = draw_kind(improver)
         if chance(random, 0.6):
             task = order_moves.partner(improver, task)
+    if not improver.scattered:
+        for k in range(improver.moved_count):
+            order_moves.gather(improver, improver.moved[k])
 
 
 @kernel
@@ -93,38 +100,6 @@ def _move(improver: Improver, kind: int, task: int) -> None:
         choice_moves.delay(improver, task)
     else:
         choice_moves.change_row(improver, task)
-
-
-@kernel
-def _cool(improver: Improver) -> None:
-    """Over the episode, or over what is left of the round if that ends sooner. A short one starts cooler."""
-    done = max(improver.spent / improver.length, (improver.reached - improver.began) / max(1e-9, 1.0 - improver.began))
-    length = improver.spent / done if done > 0.0 and improver.spent > 0 else improver.length
-    tasks = len(improver.current.order)
-    first = min(0.2, max(0.01, 0.02 * math.sqrt(length / (tasks * tasks))))
-    improver.acceptance = first * math.exp(min(1.0, done) * math.log(LAST_ACCEPTANCE / first))
-
-
-@kernel
-def _accepts(improver: Improver) -> bool:
-    """By the first place in which the scores differ, each with a temperature that steers itself."""
-    candidate = improver.builder.score
-    for place in range(len(candidate)):
-        if not differ(candidate[place], improver.score[place]):
-            continue
-        loss = candidate[place] - improver.score[place]
-        if loss < 0.0 or loss == INF:
-            return loss < 0.0
-        if improver.temperature[place] == 0.0:
-            improver.temperature[place] = loss / 20.0
-        wanted = improver.acceptance
-        if place < OBJECTIVE:
-            # Breaking more is a way out of a corner, but a large schedule seldom finds its way back.
-            wanted *= min(0.3, 3.0 / len(improver.current.order))
-        probability = math.exp(-min(700.0, loss / improver.temperature[place]))
-        improver.temperature[place] *= math.exp(GAIN * (wanted - probability))
-        return uniform(improver.random) < probability
-    return True
 
 
 @kernel

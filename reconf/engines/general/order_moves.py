@@ -34,6 +34,33 @@ def shift(improver: Improver, source: int, target: int) -> None:
     for k in range(source, target, -1):
         order[k] = order[k - 1]
     order[target] = task
+    _note_moved(improver, task)
+
+
+@kernel
+def _note_moved(improver: Improver, task: int) -> None:
+    if improver.moved_count < len(improver.moved) and improver.repertoire.clusters[task] >= 0:
+        improver.moved[improver.moved_count] = task
+        improver.moved_count += 1
+
+
+@kernel
+def gather(improver: Improver, task: int) -> None:
+    """Brings the rest of a task's cluster to its side, in the order in which they were."""
+    order, clusters, members = improver.builder.genes.order, improver.repertoire.clusters, improver.taken
+    count = others = place = 0
+    for k in range(len(order)):
+        other = order[k]
+        if other == task:
+            place = others
+        if clusters[other] == clusters[task]:
+            members[count], count = other, count + 1
+        else:
+            order[others], others = other, others + 1
+    for k in range(others - 1, place - 1, -1):
+        order[k + count] = order[k]
+    for k in range(count):
+        order[place + k] = members[k]
 
 
 @kernel
@@ -116,6 +143,8 @@ def swap(improver: Improver, task: int) -> None:
     genes, seen, other = improver.builder.genes, improver.seen, partner(improver, task)
     here, there = position_of(improver, task), position_of(improver, other)
     genes.order[here], genes.order[there] = other, task
+    _note_moved(improver, task)
+    _note_moved(improver, other)
     if seen.resource[task] != seen.resource[other]:
         send(improver, other, -1)
         send(improver, other, seen.resource[task])

@@ -22,7 +22,7 @@ def begin_episode(improver: Improver) -> None:
     if improver.episodes:
         _admit(improver)
         improver.length = min(improver.length + (improver.length >> 3), 400 * tasks * tasks + 1000)
-        improver.keep_keys_apart = int(tasks <= SMALL and chance(random, 0.5))
+        improver.scattered = int(tasks <= SMALL and chance(random, 0.5))
         if tasks <= SMALL and chance(random, 0.5):
             _start_afresh(improver)
         else:

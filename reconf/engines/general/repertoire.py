@@ -8,8 +8,9 @@ import numpy as np
 
 from reconf.engines.analysis import rewards_delay
 from reconf.engines.general import state as kinds
+from reconf.engines.general.population import SMALL
 from reconf.engines.general.state import Repertoire
-from reconf.engines.starts import at_first_resource, families, goal_fields, sizes
+from reconf.engines.starts import at_first_resource, clusters_of, families, goal_fields, sizes
 from reconf.native import view
 from reconf.schedule.builder import state as manners
 from reconf.schedule.rules import GROUPED, TASK, UNGROUPED, Lists
@@ -25,7 +26,7 @@ def repertoire_of(model: Model) -> Repertoire:
     family = families(rules)
     members = np.argsort(family, kind="stable")
     may_skip = (view(rules.optional) | bool(model.goal.rules)) & (1 - view(rules.locked))
-    ways = _manners(model)
+    ways, clusters = _manners(model), clusters_of(rules)
     timed, choices, neighbours = rules.timed, (sizes(rules.capable) > 1).any(), rules.setup.given or rules.wrapup.given
     weights = {
         kinds.SHIFT: 20 if timed else 4,
@@ -40,18 +41,20 @@ def repertoire_of(model: Model) -> Repertoire:
         kinds.LEAVE_OUT: 15 if view(rules.optional).any() else 4 * may_skip.any(),
         kinds.DELAY: timed * _delays(model),
         kinds.ROW: 20 * (rules.needs.slots > 0),
-        kinds.BY_START: timed,
+        kinds.BY_START: timed and (rules.tasks <= SMALL or (clusters < 0).all()),
     }
     return Repertoire(
-        moves=np.repeat(list(weights), list(weights.values())),
+        weights=np.array([weights[kind] for kind in range(len(weights))], float),
         manners=np.array(ways, np.int64),
         families=Lists(
             first=np.searchsorted(family[members], family, "left"),
             stop=np.searchsorted(family[members], family, "right"),
             items=members,
         ),
+        clusters=clusters,
         anchors=_anchors(model),
         may_skip=may_skip,
+        has_jobs=weights[kinds.FAMILY] > 0,
         may_hasten=rules.best_time.given and weights[kinds.DELAY] > 0,
     )
 
@@ -72,7 +75,7 @@ def _delays(model: Model) -> int:
         or rules.multitasking == GROUPED
         or bool(rules.order_keys or model.problem.locks or model.problem.simultaneous)
     )
-    return 5 if entangled else 0
+    return entangled * (5 if rules.tasks <= SMALL else 2)
 
 
 def _manners(model: Model) -> list[int]:

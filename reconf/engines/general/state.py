@@ -28,11 +28,13 @@ class Snapshot(Bundle):
 class Repertoire(Bundle):
     """The moves that make sense for a problem."""
 
-    moves: Ints  # each kind as many times as it should be drawn
-    manners: Ints  # likewise, the bits to flip
+    weights: Floats  # by kind, before anything is learnt
+    manners: Ints  # the bits to flip, each as many times as it should be drawn
     families: Lists  # by task: the tasks that links, ties and keys connect it with
+    clusters: Ints  # by task: a number shared by tasks that do best side by side in the order, or -1
     anchors: Floats  # by task × anchor: times that the goal seems to care about, or NaN
     may_skip: Ints  # by task
+    has_jobs: bool  # whether any task has a family
     may_hasten: bool  # whether a task may start before its best time
 
 
@@ -65,11 +67,20 @@ class Improver(Bundle):
     reached: float = 0.0  # and at the last evaluation
     astray: int = 0  # evaluations for which more has been broken or left out than in the episode's best
     pinning: bool = True  # whether the builder's choices of resource and rows are written back to the genes
-    keep_keys_apart: int = 0
+    scattered: int = 0  # 1 if clusters and keys may be spread over the order, which some small optima need
+    orderly: bool = False  # whether moves that leave the schedule as it is are refused
     restart: bool = False  # set when the builder's genes were replaced from outside
     temperature: Floats  # by place in the score
     acceptance: float = 0.0  # the share of worsening moves to accept
 
+    # By kind of move: its chance, added to those of the kinds before it, and what it has lately cost and achieved.
+    chances: Floats
+    tries: Floats
+    gains: Floats
+    kind: int = 0  # of the candidate's first move
+
+    moved: Ints  # its first `moved_count` are the tasks that the candidate has moved in the order
+    moved_count: int = 0
     picked: Ints  # scratch
     keep: Ints
     taken: Ints

@@ -121,7 +121,7 @@ def _offer(builder: Builder, task: int, best_time: float) -> None:
     book(builder, task, spot)
     _measure(builder, task, spot.resource)
     unbook(builder, task)
-    if builder.best.resource < 0 or compare(merit, 0, builder.best_merit, 0, len(merit)) < 0:
+    if builder.best.resource < 0 or compare(merit, 0, builder.best_merit, 0, len(merit)) < int(builder.last_of_equals):
         _copy_spot(spot, builder.best)
         for k in range(len(merit)):
             builder.best_merit[k] = merit[k]

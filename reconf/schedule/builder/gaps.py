@@ -18,7 +18,7 @@ def find_gap(builder: Builder, task: int, aim: float, forward: bool) -> bool:
     timetable, spot, window = builder.timetable, builder.spot, builder.window
     previous, following = timetable.last[spot.resource], -1
     followed = shop_floor(builder) and window.followed
-    reach = builder.traits.reach
+    reach = _reach(builder)
     if not followed and (builder.genes.manner[task] & AT_END or _is_packed(builder, spot.resource)):
         reach = 0
     # Back to the first gap that could serve or, looking backward, the last.
@@ -45,6 +45,12 @@ def find_gap(builder: Builder, task: int, aim: float, forward: bool) -> bool:
             if sequence_order(builder, previous, task) < 0:
                 return False
             previous, following, reach = timetable.previous[previous], previous, reach - 1
+
+
+@kernel(inline=True)
+def _reach(builder: Builder) -> int:
+    """A task that must be done by some time may have no place near the end, so it looks at the whole list."""
+    return builder.traits.reach if min(builder.window.latest, builder.window.deadline) == INF else builder.rules.tasks
 
 
 @kernel(inline=True)
@@ -78,6 +84,8 @@ def _try_between(builder: Builder, task: int, aim: float, forward: bool) -> bool
     closes = spot.next_start if following >= 0 else rules.end_time
     if not (shop_floor(builder) and builder.traits.edge_needs):
         return settle(builder, task, aim, opens, closes, forward)
+    if max(opens + spot.setup, builder.window.earliest) + spot.duration + spot.wrapup > closes + SLACK:
+        return False
 
     # The neighbours' new setup and wrapup compete with this task for the same needs, so they are put in place first.
     wrapup = wrapup_end = setup = setup_start = 0.0
@@ -180,7 +188,7 @@ def find_batch(builder: Builder, task: int, aim: float, forward: bool) -> bool:
     """The nearest batch that the task can join. One that must join may make the batch wait."""
     timetable, spot, manner = builder.timetable, builder.spot, builder.genes.manner[task]
     duration = spot.duration
-    leader, reach = timetable.last[spot.resource], 0 if manner & AT_END else builder.traits.reach
+    leader, reach = timetable.last[spot.resource], 0 if manner & AT_END else _reach(builder)
     while leader >= 0 and reach > 0 and timetable.previous[leader] >= 0:
         if timetable.start[timetable.previous[leader] if forward else leader] < aim + (-SLACK if forward else SLACK):
             break

@@ -17,6 +17,7 @@ class Lanes(Bundle):
     time: Floats
     level: Floats
     limit: Floats
+    horizon: float = INF  # room after this time is of no use to the task at hand
 
 
 def new_lanes(needs: Needs) -> Lanes:
@@ -49,13 +50,15 @@ def take(lanes: Lanes, lane: int, start: float, end: float, amount: float) -> No
 
 @kernel
 def room_from(lanes: Lanes, lane: int, start: float, end: float, amount: float, work: float) -> float:
-    """`start` if an amount fits until `end`; otherwise the next time from which it fits for as long as `work`."""
+    """`start` if an amount fits until `end`; otherwise a later time, before which it nowhere fits for `work`."""
     most = lanes.limit[lane] - amount + SLACK
     k = _step_at(lanes, lane, start + SLACK)
     while lanes.time[k] < end - SLACK:
         if _too_full(lanes, k, most):
             start = lanes.time[k + 1]
             end = start + work
+            if start > lanes.horizon:
+                break
         k += 1
     return start
 

@@ -29,7 +29,7 @@ KERNELS = ((build, Builder), (arrange, Builder))
 # A part of the goal guides the choice of resource only if it adds fewer steps than this to one build.
 MOST_GUIDING_STEPS = 1e8
 # In a large problem, looking at every gap would make the time of a build grow with the square of its size.
-MOST_GAP_VISITS = 2e7
+MOST_GAP_VISITS = 2e6
 
 
 class Greedy:
@@ -41,7 +41,7 @@ class Greedy:
         self.build = Routine.of(build, builder, native=model.native)
         # About how many schedules it builds in a second when compiled.
         steps = sum(estimate_steps(formula.body, _lengths(model.rules)) for formula in model.goal_formulas)
-        weight = 3 if builder.traits.lanes or builder.traits.shop_floor else 1
+        weight = 20 if model.rules.max_lag.given else 4 if builder.traits.lanes or builder.traits.shop_floor else 1
         self.pace = 1e9 / (500 + weight * (60 * model.rules.tasks + 10 * _options(model.rules)) + steps)
 
     def evaluate(self, genes: Genes) -> tuple[float, ...]:
@@ -152,7 +152,7 @@ def _traits(model: Model) -> Traits:
     lanes = needs.count > 0 or (rules.multitasking == UNGROUPED and rules.dimensions > 0)
     obstacles = lanes or len(rules.closed.start) > 0 or rules.barred.given or bool(problem.locks) or rules.max_lag.given
     return Traits(
-        reach=max(50, int(MOST_GAP_VISITS / options)),
+        reach=len(problem.locks) + max(30, int(MOST_GAP_VISITS / options)),
         neighbours=rules.setup.given or rules.wrapup.given or trips,
         obstacles=obstacles,
         shop_floor=shop_floor,

@@ -95,6 +95,7 @@ class Builder(Bundle):
 
     genes: Genes
     score: Floats
+    last_of_equals: bool = False  # which of two equally good spots to keep
     hurry: Shared = 0  # set from outside when time is up: the first resource that fits will do
 
     # The schedule in the timetable is that of `built.order[:done]`.

@@ -19,6 +19,7 @@ def settle(builder: Builder, task: int, aim: float, opens: float, closes: float,
     else:
         end = min(window.deadline, behind(builder, spot.paused, closes, spot.wrapup))
         start = min(aim, behind(builder, spot.paused, end, spot.duration))
+    builder.lanes.horizon = min(closes, window.deadline)
     while abs(start) < INF:
         set_start(builder, open_start(builder, start, forward) if shop_floor(builder) and spot.paused else start)
         if (
