@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import dataclasses
 import datetime as dt
+import math
 import os
 import threading
 from collections.abc import Callable, Mapping
@@ -189,7 +190,8 @@ def replan(problem: Problem, start_from: Schedule | None, now: Moment | None) ->
     if start_from is None:
         return Problem(check_problem(spec, now=moment))
     plan = _plan(problem, start_from, lenient=True)
-    replanned = check_problem(spec, earlier=plan.placements, now=moment)
+    earlier = _with_all_times(problem._checked, plan)
+    replanned = check_problem(spec, earlier=earlier, displaced=plan.displaced, now=moment)
     return Problem(dataclasses.replace(replanned, warnings=(*replanned.warnings, *plan.notes)), replanned=True)
 
 
@@ -223,6 +225,25 @@ def _plan(problem: Problem, schedule: Schedule, lenient: bool) -> Plan:
     _expect(schedule, Result | str | os.PathLike | Mapping, "the schedule", "a Result, a path or a mapping")
     source = schedule.to_dict() if isinstance(schedule, Result) else schedule
     return read_plan(problem._checked.spec, source, lenient=lenient)
+
+
+def _with_all_times(problem: checked.Problem, plan: Plan) -> tuple[checked.Placement, ...]:
+    """A plan written by hand may give only starts, but `was` reads ends, and `now` goes by setups."""
+    from reconf.schedule import verifier
+
+    if not problem.timed or not any(old.end is None or old.setup_start is None for old in plan.placements):
+        return plan.placements
+    try:
+        bookings = {booking.task: booking for booking in verifier.verify(problem, plan.placements).bookings}
+    except SpecError:
+        return plan.placements  # the data has changed so much that the old plan cannot be worked out
+
+    def completed(old: checked.Placement) -> checked.Placement:
+        times = {key: getattr(bookings.get(old.task), key, math.inf) for key in ("setup_start", "end")}
+        found = {key: time for key, time in times.items() if getattr(old, key) is None and math.isfinite(time)}
+        return dataclasses.replace(old, **found)  # type: ignore[arg-type]
+
+    return tuple(map(completed, plan.placements))
 
 
 def _overridden(settings: Solver, options: Mapping[str, object]) -> Solver:

@@ -33,6 +33,7 @@ class Plan:
     placements: tuple[Placement, ...]  # in order on each resource
     tolerance: float  # how far the writing of dates may have moved two times against each other
     notes: tuple[Fault, ...]  # on what was dropped, or read with doubt
+    displaced: tuple[Placement, ...] = ()  # on resources that are gone, whose rows are in no table
 
 
 def read_plan(spec: Spec, source: str | os.PathLike[str] | Mapping[str, Any], *, lenient: bool = False) -> Plan:
@@ -49,6 +50,7 @@ class _Reader:
         self._times = CellReader(self._stamps, table.notation, spec.timeline)
         self._groups: dict[str, int] = {}
         self._seen: set[Row] = set()
+        self._gone: dict[str, Row] = {}
         # By kind, and put into words only if they are among the few that are shown: finding a near id is slow.
         self._faults: dict[str, list[Callable[[], Fault]]] = defaultdict(list)
         self._notes: dict[str, list[Callable[[], Fault]]] = defaultdict(list)
@@ -61,12 +63,14 @@ class _Reader:
         lanes: dict[Row | None, list[Placement]] = defaultdict(list)
         for placement in filter(None, found):
             lanes[placement.resource].append(placement)
+        displaced = tuple(placement for resource in self._gone.values() for placement in lanes.pop(resource, ()))
         for lane in lanes.values():
             # Tasks of no length may start together but for rounding, and then the file has their order.
             if any(a.start > b.start + 1e-6 for a, b in pairwise(lane)):
                 lane.sort(key=lambda placement: placement.start)
         placements = tuple(placement for lane in lanes.values() for placement in lane)
-        return Plan(placements, tolerance, (*self._table.warnings, *_first_few(self._notes), *self._past(placements)))
+        notes = (*self._table.warnings, *_first_few(self._notes), *self._past(placements))
+        return Plan(placements, tolerance, notes, displaced)
 
     def _placement(self, index: int, cells: dict[str, str]) -> Placement | None:
         spec = self._spec
@@ -87,7 +91,7 @@ class _Reader:
             return None
         resource = self._resource(index, cells)
         setup_start, start, end = (self._cell(index, key, self._time) if self._timed else None for key in _TIMES)
-        if task is None or (spec.resources and resource is None) or self._is_repeat(task, index):
+        if task is None or self._is_repeat(task, index):
             return None
         group = self._groups.setdefault(cells["group"], len(self._groups) + 1) if "group" in cells else None
         reload = bool(self._cell(index, "reload", parse_truth))
@@ -104,8 +108,9 @@ class _Reader:
         into[key].append(lambda: Fault(message, self._table.place(index, key), hint))
 
     def _resource(self, index: int, cells: dict[str, str]) -> Row | None:
-        if self._spec.resources:
-            return self._row(self._spec.resources, cells["resource"], index, "resource")
+        if table := self._spec.resources:
+            name = cells["resource"]
+            return self._row(table, name, index, "resource") or self._gone.setdefault(name, Row(table, -1, name, {}))
         if "resource" in cells and not self._lenient:
             message = f"{cells['task']} is on {cells['resource']}, but the spec has no resources"
             self._complain(self._faults, index, "resource", message, "Leave the resource empty.")
@@ -126,7 +131,8 @@ class _Reader:
             def fault() -> Fault:
                 found = no_such_id(table, text, self._table.place(index, key))
                 if self._lenient:
-                    return replace(found, message=f"{found.message}, so that part of the earlier schedule is dropped")
+                    fate = "its work is planned anew" if key == "resource" else "that part of the plan is dropped"
+                    return replace(found, message=f"{found.message}, so {fate}")
                 return found if found.hint.startswith("Did") else replace(found, hint="")
 
             self._doubts[key].append(fault)

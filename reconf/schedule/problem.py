@@ -135,6 +135,7 @@ class Problem:
     locks: dict[int, Lock]  # by task
     display: dict[str, Formula]  # of a task
     earlier: tuple[Placement, ...] = ()  # the schedule of `--from`, less what no longer exists
+    displaced: tuple[Placement, ...] = ()  # the part of it whose resources are gone, and whose tasks are not
     now: float | None = None  # only what had started by then has a setup that begins earlier
     warnings: tuple[Fault, ...] = ()
 

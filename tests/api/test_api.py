@@ -111,3 +111,19 @@ def test_the_manuals_examples_run(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(reconf, "solve", functools.partial(reconf.solve, **QUICK), raising=False)
     exec("\n".join(re.findall(r"(?s)```python\n(.*?)```", page)), {})
     assert capsys.readouterr().out.startswith("Table runs on Saw from 15 to 55.")
+
+
+def test_work_on_a_resource_that_is_gone_has_moved_and_keeps_its_old_start():
+    shift = {"semantics.minimize": "sum(abs(start(t) - was(t).start) for t in tasks)"}
+    earlier = [{"task": "A", "resource": "Old", "start": 0}, {"task": "B", "resource": "M", "start": 0}]
+    result = reconf.solve(reconf.load(SPEC, settings=shift), start_from={"assignments": earlier}, **QUICK)
+    assert result.objective == 1
+    assert result.moved == [{"task": "A", "was": {"resource": "Old", "start": 0}, "now": {"resource": "M", "start": 1}}]
+
+
+def test_an_earlier_plan_with_only_starts_still_has_its_setups_and_ends():
+    problem = reconf.load(SPEC, settings={"semantics.setup": 2, "semantics.minimize": "sum(was(t).end for t in tasks)"})
+    earlier = [{"task": "A", "resource": "M", "start": 2}, {"task": "B", "resource": "M", "start": 8}]
+    result = reconf.solve(problem, start_from={"assignments": earlier}, now=7, **QUICK)
+    assert result.objective == 6 + 9
+    assert [entry.start for entry in result.assignments] == [2, 8]  # the setup of B began at 6

@@ -277,7 +277,7 @@ def test_each_task_left_out_has_its_own_reason(request):
         ("deadline: 3\n  needs: {crane: {limit: 1}}", "", "A M 0, C M 2", "need", "crane is taken (1 of 1) until 3"),
         ("setup: 4\n  calendar: day", DAY, "", "time", "its 7 of work never fit in"),
         ("optional: true\n  deadline: 3", "", "A M 0, C N 0", "optional", "deadline of 3"),
-        ("require: {short: makespan <= 2}", "", "A M 0, C N 0", "rule", "must also keep short"),
+        ("require: {short: makespan <= 2}", "", "A M 0, C N 0", "rule", 'must also keep the rule "short"'),
         ("", "", "A M 0, C N 0", "rule", "there is room for it on M at 2"),
     ],
 )

@@ -25,12 +25,16 @@ from reconf.spec.findings import Findings
 from reconf.spec.spec import Spec
 
 
-def check_problem(spec: Spec, *, earlier: Sequence[Placement] = (), now: float | None = None) -> Problem:
+def check_problem(
+    spec: Spec, *, earlier: Sequence[Placement] = (), displaced: Sequence[Placement] = (), now: float | None = None
+) -> Problem:
     """`earlier` is the schedule to replan from. Raises one SpecError with every fault found."""
     findings = Findings(list(spec.faults), list(spec.warnings))
     findings.faults += combinations.meaningless(spec, now)
-    formulas, values = Formulas(spec, earlier, findings), RowValues(spec, findings)
-    hooks, needs = formulas.hooks(), read_needs(formulas, values)
+    was = (*earlier, *(replace(old, resource=None) for old in displaced))
+    formulas, values = Formulas(spec, was, findings), RowValues(spec, findings)
+    hooks = {key: formula for key, formula in formulas.hooks().items() if combinations.has_subject(spec, key)}
+    needs = read_needs(formulas, values)
     ranks, require, display = formulas.ranks(), formulas.require(), formulas.display()
     formulas.definitions([row_name(need) for need in spec.needs])
     if spec.faults or (spec.resources and not spec.resources.rows):
@@ -64,6 +68,7 @@ def check_problem(spec: Spec, *, earlier: Sequence[Placement] = (), now: float |
         locks=locks,
         display=display,
         earlier=tuple(earlier),
+        displaced=tuple(displaced),
         now=now,
     )
     grids = _evaluate(problem, survey) if sound and ("duration" in hooks or "duration" not in spec.hooks) else {}

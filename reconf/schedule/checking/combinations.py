@@ -44,6 +44,11 @@ def meaningless(spec: Spec, now: float | None) -> Iterator[Fault]:
             yield Fault(f"{key} has nothing to apply to", _place(spec, key), hint)
 
 
+def has_subject(spec: Spec, key: str) -> bool:
+    """Whether there is anything to evaluate a hook for. `meaningless` reports those for which there is not."""
+    return spec.resources is not None or key not in _ABOUT_RESOURCES
+
+
 def _without_resources(spec: Spec) -> Iterator[Fault]:
     for key, instead in _ABOUT_RESOURCES.items():
         if key in spec.hooks:
@@ -86,9 +91,12 @@ def _without_time(spec: Spec, now: float | None) -> Iterator[Fault]:
 
 def without_effect(spec: Spec) -> Iterator[Fault]:
     hooks = spec.hooks
-    for key, partner in (("load", "capacity"), ("capacity", "load")):
+    for key, partner, hint in (
+        ("load", "capacity", "Say how much a resource holds, as in capacity: resource.size."),
+        ("capacity", "load", "To count tasks, write load: 1."),
+    ):
         if key in hooks and partner not in hooks:
-            yield Fault(f"{key} has no effect without {partner}", _place(spec, key), "To count tasks, write load: 1.")
+            yield Fault(f"{key} has no effect without {partner}", _place(spec, key), hint)
     if "pausable" in hooks and not {"calendar", "resource_unavailable"} & hooks.keys():
         hint = "Work pauses only for its resource's calendar or resource_unavailable."
         yield Fault("pausable has no effect", _place(spec, "pausable"), hint)

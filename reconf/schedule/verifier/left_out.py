@@ -180,7 +180,8 @@ class _Reasons:
             others = listing([other for other in group[:20] if other is not task])
             return f"{room}, but it is done only together with {others} ({hook})"
         if problem.require:
-            return f"{room}, but the schedule must also keep {listing(list(problem.require))}"
+            rules = listing([f'"{name}"' for name in problem.require])
+            return f"{room}, but the schedule must also keep the rule{'s' * (len(problem.require) > 1)} {rules}"
         if problem.order_keys[task.index] is not None:
             return f"{room}, but it must also keep same_order"
         return f"{room}, but the plan does not have it"
