@@ -40,7 +40,11 @@ def power(base: float, exponent: float) -> float:
 
 @kernel(inline=True)
 def remainder(a: float, b: float) -> float:
-    return a % b + 0.0 if b != 0.0 else math.nan
+    if b == 0.0:
+        return math.nan
+    rest = a % b + 0.0
+    noise = abs(a) * _NUDGE  # 0.3 is a multiple of 0.1, as `floor` also has it
+    return 0.0 if rest % 1.0 != 0.0 and (abs(rest) <= noise or abs(b - rest) <= noise) else rest
 
 
 @kernel(inline=True)

@@ -12,7 +12,7 @@ from reconf.errors import Fault, SpecError, nearest, suggestion
 from reconf.formula import limits, paper
 from reconf.formula.analysis import fresh_name, remembered
 from reconf.formula.application import BAD, Application, mismatch
-from reconf.formula.conversions import fields_of, first_fit, flattened, is_invalid
+from reconf.formula.conversions import fields_of, first_fit, flattened, is_invalid, referred
 from reconf.formula.functions import FUNCTIONS
 from reconf.formula.literals import literal
 from reconf.formula.nodes import Call, Formula, Literal, Loop, Node, Origin, Repeat, Source, Variable, children
@@ -163,7 +163,7 @@ class _Checker:
             case "repeat":
                 return self._repeat(syntax, setting)
             case "field":
-                of = self._node(syntax.parts[0], setting)
+                of = referred(self._node(syntax.parts[0], setting), self.scope.data)
                 return self._apply(
                     lambda call: field(call, syntax.word, self.scope.functions), syntax.word, [of], origin
                 )
@@ -214,6 +214,8 @@ class _Checker:
         owners = [key for key, node in rows.items() if name in fields_of(node.type)]
         if owners:
             return f"Did you mean {' or '.join(f'{owner}.{name}' for owner in owners)}?"
+        if name.lower() in ("yes", "no"):
+            return f'Write true or false for a condition, or "{name}" in quotes for text.'
         if name.lower() in FUNCTIONS:
             return f"It is a function: write {name}(…)."
         known = [*rows, *self.scope.data, *self.scope.definitions]

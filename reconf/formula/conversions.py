@@ -90,6 +90,17 @@ def convert(node: Node, wanted: Type) -> Node | None:
     return _to_truth(node) if wanted == BOOLEAN else None
 
 
+def referred(node: Node, data: Mapping[str, Node]) -> Node:
+    """A column of ids as its rows, if a table is named after it: `product` refers to `products`."""
+    if not (isinstance(node, Field) and node.type in (STRING, NUMBER)):
+        return node
+    for name in (f"{node.name}s", f"{node.name}es", f"{node.name.removesuffix('y')}ies", node.name):
+        kind = data[name].type if name in data else None
+        if isinstance(kind, ListOf) and has_ids(kind.item):
+            return convert(node, kind.item) or node
+    return node
+
+
 def first_fit(node: Node, wanted: Type | Sequence[Type]) -> Node | None:
     fits = (convert(node, kind) for kind in ([wanted] if isinstance(wanted, Type) else wanted))
     return next(filter(None, fits), None)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from datetime import datetime, timedelta
 
 from reconf.errors import SpecError
@@ -13,7 +14,7 @@ from reconf.formula.text import text_of
 from reconf.formula.types import NUMBER, STRING
 from reconf.formula.values import Typed
 
-_SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0, "d": DAY}
+_SECONDS = {"s": 1.0, "m": 60.0, "h": 3600.0, "d": DAY, "w": 7 * DAY}  # by the first letter of the unit
 
 
 def literal(syntax: Syntax, origin: Origin, epoch: Epoch) -> Literal:
@@ -24,8 +25,8 @@ def literal(syntax: Syntax, origin: Origin, epoch: Epoch) -> Literal:
         case "number":
             value = float(word) if text_of(float(word)) == word else Typed.of(float(word), word)
         case "duration":
-            amount = word.rstrip("sminhd")
-            value = float(amount) * _SECONDS[word[len(amount) :]] / epoch.unit_seconds
+            parts = re.findall(r"([0-9.]+) ?([a-z])", word)
+            value = sum(float(amount) * _SECONDS[unit] for amount, unit in parts) / epoch.unit_seconds
         case "clock":
             value = _clock(word, origin, epoch)
         case _:

@@ -119,6 +119,7 @@ REFUSED = {
     "previous while overlapping": ({"multitasking": "ungrouped", "setup": "previous.takes"}, "have no order"),
     "resource without resources": ({"resources": None, "release": "resource.speed"}, "no table resources"),
     "capability without resources": ({"resources": None, "capability": True}, "no meaning without resources"),
+    "capacity without resources": ({"resources": None, "load": 1, "capacity": 1}, "use a pool under needs"),
     "batches without resources": ({"resources": None, "multitasking": "grouped"}, "no meaning without resources"),
     "reload without capacity": ({"reload": 1, "load": 1}, "both load and capacity"),
     "reload in batches": ({"reload": 1, "load": 1, "capacity": 1, "multitasking": "grouped"}, "under multitasking"),
@@ -356,3 +357,12 @@ def test_a_cheap_setup_with_too_many_pairs_to_table_is_not_called_costly():
     data = {"tasks": stops, "resources": [{"id": "van"}]}
     spec = load_spec({"data": data, "semantics": {"setup": " + ".join([leg] * 8)}})
     assert not [warning for warning in check_problem(spec).warnings if "time limit" in warning.message]
+
+
+def test_a_column_refers_to_the_table_that_is_named_after_it():
+    inks = [{"id": "red", "dries": 5}, {"id": "blue", "dries": 7}]
+    spec = spec_with(data={"inks": inks}, duration="task.ink.dries")
+    duration = compile_closure(check_problem(spec).hooks["duration"], spec.scope.epoch)
+    assert [duration(task, spec.resources.rows[0]) for task in spec.tasks.rows] == [5, 7, 5]
+    with pytest.raises(SpecError, match=r"inks.*blue|blue.*inks"):
+        check_problem(spec_with(data={"inks": inks[:1]}, duration="task.ink.dries"))
