@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from reconf.engines.shop.strategy import Strategy
 
 _LONGEST_CYCLE = 300  # trials, times the square of the number of tasks
+_CEILING_CYCLE = 10  # likewise. One path decides a ceiling, so many short tries do better than a long one
 _LARGEST_BATCH = 4000
 _BATCHES = 400  # in a cycle, unless they would be larger
 
@@ -139,7 +140,7 @@ class AnnealingSearch(Method):
         """One cycle, in which ever fewer of the uphill moves are taken."""
         clock, tasks = self._clock, len(self._plan.order)
         ranked = self._state.trial.costs.ranks > 1
-        longest = _LONGEST_CYCLE * tasks**2
+        longest = (_CEILING_CYCLE if self._ceiling else _LONGEST_CYCLE) * tasks**2
         began, done, through, trials, batches = progress(clock), 0, 0.0, 20, 0
         while through < 1.0:
             yield from self._batch(trials)

@@ -27,7 +27,6 @@ if TYPE_CHECKING:
     from reconf.search.searcher import Score
 
 _DISPATCHING = 0.5  # the most of the time that first schedules may take
-_HANDOVER = 0.4  # how far through the time annealing takes over, if it has to
 
 
 class ShopSearcher:
@@ -76,7 +75,7 @@ class ShopSearcher:
         self._method = self._new_method(strategy.approach)
         for _ in self._method.steps(first):
             yield
-            if strategy.may_hand_over and progress(self.clock) > _HANDOVER:
+            if strategy.may_hand_over and progress(self.clock) > strategy.handover:
                 self._take_news()
                 if strategy.must_hand_over or not self._covers(first):
                     break

@@ -112,6 +112,11 @@ class Strategy:
         forbids = any(not hook.tabled or np.isinf(view(hook.values)).any() for hook in (rules.setup, rules.wrapup))
         return self.approach is Approach.TABU and (self.must_hand_over or self.network.limited or forbids)
 
+    @cached_property
+    def handover(self) -> float:
+        """How far through the time. Tabu search gets little if closed time can leave holes, which it cannot see."""
+        return 0.1 if self.network.interrupted and not all(self.model.problem.pausable) else 0.4
+
     @property
     def must_hand_over(self) -> bool:
         return len(self.model.goal.ranks) > 1 or self.network.interrupted
