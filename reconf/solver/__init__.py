@@ -1,6 +1,5 @@
 """From a checked problem to a verified schedule: picks the searchers, runs them, and has the result judged."""
 
-from reconf.solver.algorithms import ALGORITHMS
 from reconf.solver.solving import solve
 
-__all__ = ["ALGORITHMS", "solve"]
+__all__ = ["solve"]

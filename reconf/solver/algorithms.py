@@ -9,18 +9,21 @@ from typing import TYPE_CHECKING, Any
 from reconf.engines import published
 from reconf.engines.choice import GENERAL, Choice, choose
 from reconf.engines.general import searcher as general
+from reconf.errors import Fault, Place, SpecError, suggestion
 from reconf.search.genetic import GeneticSettings
 
 if TYPE_CHECKING:
     from reconf.native import Bundle, Random
     from reconf.schedule.model import Model
+    from reconf.schedule.problem import Problem
     from reconf.schedule.timetable import Solution
     from reconf.search.searcher import Searcher
     from reconf.spec.schema import Solver
 
 # Up to this many tasks the general improver takes turns with an engine, since it alone tries every kind of choice.
 SMALL = 24
-POPULATION, MOST_GENES = 1000, 5_000_000
+POPULATION = 1000
+USUAL_GENES, MOST_GENES = 5_000_000, 100_000_000  # population × tasks, at eight bytes each
 
 
 @dataclass(frozen=True)
@@ -51,7 +54,11 @@ def _auto(model: Model, settings: Solver) -> Method:
 
 
 def _ga(model: Model, settings: Solver) -> Method:
-    population = settings.population or max(10, min(POPULATION, MOST_GENES // max(1, model.rules.tasks)))
+    population = settings.population or max(10, min(POPULATION, USUAL_GENES // max(1, model.rules.tasks)))
+    if population * model.rules.tasks > MOST_GENES:
+        message = f"a population of {population:,} orders of {model.rules.tasks:,} tasks would not fit in memory"
+        hint = f"Use at most {MOST_GENES // model.rules.tasks:,}."
+        raise SpecError(Fault(message, setting_place(model.problem, "population"), hint))
     # The paper's settings all leave the last member about e^-10 of the first one's chance.
     scalar = settings.parent_scalar or max(0.5, 1 - 10 / population)
     genetic = GeneticSettings(population, scalar, settings.max_top_dog_age, settings.max_duplicates)
@@ -66,3 +73,14 @@ def _ga(model: Model, settings: Solver) -> Method:
 
 
 ALGORITHMS: dict[str, Callable[[Model, Solver], Method]] = {"auto": _auto, "ga": _ga}
+
+
+def algorithm_for(problem: Problem, name: str) -> Callable[[Model, Solver], Method]:
+    if name not in ALGORITHMS:
+        place = setting_place(problem, "algorithm")
+        raise SpecError(Fault(f"there is no algorithm {name}", place, suggestion(name, ALGORITHMS)))
+    return ALGORITHMS[name]
+
+
+def setting_place(problem: Problem, name: str) -> Place:
+    return problem.spec.places.get(f"solver.{name}", Place(key=f"solver.{name}"))

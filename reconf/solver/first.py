@@ -39,6 +39,12 @@ def first_schedule(model: Model, dispatching_rules: int, late: Callable[[], bool
     return best
 
 
+def hurried_schedule(model: Model) -> tuple[Solution, Score]:
+    found = first_schedule(model, 1, lambda: True)
+    assert found is not None
+    return found
+
+
 def _candidates(model: Model, dispatching_rules: int) -> Iterator[Genes]:
     problem, rules = model.problem, model.rules
     if problem.earlier:

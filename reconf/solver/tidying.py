@@ -23,8 +23,10 @@ NOMINAL_SECONDS = 0.3
 
 def tidy(model: Model, solution: Solution, score: Score, late: Callable[[], bool]) -> tuple[Solution, Score]:
     """Undoes each delay, reload and omission that gains nothing. A task that kept its earlier start stays there."""
+    if late():
+        return solution, score
     greedy, rules = Greedy(model), model.rules
-    if rules.tasks > NOMINAL_SECONDS * greedy.pace or late():
+    if rules.tasks > NOMINAL_SECONDS * greedy.pace:
         return solution, score
     start = copying_genes(rules, solution, exact=True, skip=np.ones(rules.tasks, bool))
     if is_better(score, greedy.evaluate(start)):

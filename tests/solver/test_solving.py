@@ -84,3 +84,27 @@ def test_reaching_the_bound_is_optimal_and_stops_the_search():
 def test_an_unknown_algorithm_is_named_with_the_nearest():
     with pytest.raises(SpecError, match="Did you mean auto"):
         solved(THREE, algorithm="atuo")
+
+
+def test_a_population_too_large_for_memory_is_refused():
+    tasks = ", ".join(f"{{id: T{k}}}" for k in range(200))
+    with pytest.raises(SpecError, match="at most 500,000"):
+        solved(f"data: {{tasks: [{tasks}]}}\nsemantics: {{duration: 1}}", algorithm="ga", population=1_000_000)
+
+
+def test_a_hook_may_read_what_a_later_placement_changes():
+    """B waits for A's wrapup, which is long only if C follows A."""
+    outcome = solved("""
+        data:
+          resources: [{id: M}, {id: N}]
+          tasks: [{id: A, on: M}, {id: B, on: N, follows: A}, {id: C, on: M, ready: 1}]
+        semantics:
+          capability: task.on = resource.id
+          duration: 2
+          wrapup: if(task.id = "A" and hasvalue(next), 5)
+          after: task.follows
+          release: default(task.ready, wrapup_end(task.follows))
+          minimize: sum(end(t) for t in tasks)
+    """)
+    assert outcome.verdict.complete
+    assert starts(outcome) == {"C": 1, "A": 3, "B": 5}
