@@ -15,7 +15,7 @@ from reconf.engines.routes.ledger import Ledger
 from reconf.engines.routes.network import OPTIONAL, Network
 from reconf.engines.routes.plan import Plan, Routes, evict, look_up
 from reconf.engines.routes.prices import BROKEN, FAULTS, LEFT_OUT, OBJECTIVE, SHORTFALL
-from reconf.engines.routes.recreate import Recreation, drop_dependants, insert, recreate
+from reconf.engines.routes.recreate import Recreation, drop_dependants, recreate
 from reconf.engines.routes.ruin import Ruin, ruin_near
 from reconf.engines.routes.scales import STRICT, Scales, between, observe, weigh
 from reconf.engines.routes.subset import any_of, holds, include
@@ -117,7 +117,7 @@ def _build(annealing: Annealing) -> None:
             # Optional stops go in too, since dropping those that do not pay is easier than finding those that do.
             annealing.recreation.bold = 1
             include(plan.pool, stop)
-            insert(annealing.recreation, stop)
+            annealing.recreation.insert(stop)
     annealing.swept = last
     for stop in range(network.stops if last == network.stops else 0):
         include(plan.pool, stop)

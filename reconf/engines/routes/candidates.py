@@ -10,7 +10,7 @@ from reconf.engines.routes.subset import Subset, clear, holds, include
 from reconf.native import ABSENT, Bundle, Routine, below, kernel
 from reconf.schedule.rules import INF, SLACK
 
-NEAR = 18  # the routes of this many neighbours are always screened,
+NEAR = 36  # the routes of this many neighbours are always screened,
 FEW = 6  # and so are all routes if there are no more than these,
 OTHERS = 128  # or else this many more if the stop fits none of them
 KINDS = 24  # the most empty vehicles screened, unless the stop fits nowhere else

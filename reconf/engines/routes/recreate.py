@@ -8,7 +8,7 @@ from reconf.engines.routes.ledger import prize
 from reconf.engines.routes.network import OPTIONAL, Network, leg
 from reconf.engines.routes.plan import Plan, evict
 from reconf.engines.routes.subset import include
-from reconf.native import Bundle, Floats, Ints, Random, below, chance, kernel, uniform
+from reconf.native import ABSENT, Bundle, Floats, Ints, Random, Routine, below, chance, kernel, uniform
 from reconf.schedule.rules import INF, PROMISED
 
 
@@ -17,6 +17,7 @@ class Recreation(Bundle):
     plan: Plan
     inserter: Inserter
     random: Random
+    insert: Routine = ABSENT  # half of the search, so that two processors can share the compiling
     queue: Ints
     key: Floats  # by stop
     members: Ints  # of the group being inserted
@@ -35,7 +36,7 @@ def recreate(recreation: Recreation, fresh: float) -> None:
     _line_up(recreation)
     for k in range(count):
         if plan.vehicle[recreation.queue[k]] < 0:
-            insert(recreation, recreation.queue[k])
+            recreation.insert(recreation.queue[k])
     if recreation.network.related:
         drop_dependants(recreation)
 

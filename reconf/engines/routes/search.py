@@ -17,7 +17,7 @@ from reconf.engines.routes.network import STARTED, Network
 from reconf.engines.routes.plan import Plan, empty_routes
 from reconf.engines.routes.positions import Screen, screen_pair
 from reconf.engines.routes.prices import OBJECTIVE, Prices
-from reconf.engines.routes.recreate import Recreation
+from reconf.engines.routes.recreate import Recreation, insert
 from reconf.engines.routes.ruin import Ruin
 from reconf.engines.routes.scales import Scales
 from reconf.engines.routes.shortlist import empty_shortlist
@@ -38,7 +38,7 @@ class Visits(NamedTuple):
 
 
 def search_kernels(network: Network, prices: Prices) -> Sequence[tuple[Callable[..., Any], type[Bundle]]]:
-    needed: list[tuple[Callable[..., Any], type[Bundle]]] = [(work, Annealing)]
+    needed: list[tuple[Callable[..., Any], type[Bundle]]] = [(work, Annealing), (insert, Recreation)]
     if network.irregular:
         needed += [(time_irregular, Plan), (fits_irregular, Plan)]
     if network.grouped:
@@ -62,6 +62,7 @@ class RouteSearch:
             inserter.scout.screen_pair = Routine.of(screen_pair, inserter.scout.screen, native=native)
         if ledger.prices.any_judged:
             inserter.audition = Routine.of(audition, inserter, native=native)
+        annealing.recreation.insert = Routine.of(insert, annealing.recreation, native=native)
         self._work = Routine.of(work, annealing, native=native)
 
     def begin(self, pinned: Visits | None = None) -> None:
