@@ -116,7 +116,7 @@ def _no_column(key: str, headings: Mapping[str, str], header: Place) -> Fault:
     hint = (
         f"Rename the column {match} to {key}."
         if match
-        else f"Its columns are {', '.join(list(headings.values())[::-1])}."
+        else f"Its columns are {', '.join(list(headings.values())[::-1])}. Add {key}, or rename the one that holds it."
     )
     return Fault(f"this plan has no column {key}", header, hint)
 

@@ -127,3 +127,19 @@ def test_an_earlier_plan_with_only_starts_still_has_its_setups_and_ends():
     result = reconf.solve(problem, start_from={"assignments": earlier}, now=7, **QUICK)
     assert result.objective == 6 + 9
     assert [entry.start for entry in result.assignments] == [2, 8]  # the setup of B began at 6
+
+
+@pytest.mark.parametrize(
+    ("limit", "ends"),
+    [
+        ("min(end(p) for p in task.after) + 1", [15, 19, 24]),
+        ("default(min(end(p) for p in task.after), inf)", [17, 20, 24]),
+        ("if(task = 'C', min(end(tasks[2]) + 9, 2 + end(tasks[2])))", [2, 18, 24]),
+    ],
+)
+def test_a_latest_start_that_counts_from_an_earlier_task_delays_that_task(limit, ends):
+    tasks = [{"id": "A", "takes": 2}, {"id": "B", "takes": 3, "after": "A"}, {"id": "C", "takes": 4, "after": "B"}]
+    rules = {"after": "task.after", "release": "if(task = 'C', 20)", "latest_start": limit}
+    settings = {f"semantics.{key}": formula for key, formula in rules.items()}
+    result = reconf.solve(reconf.load(SPEC, data={"tasks": tasks}, settings=settings), **QUICK)
+    assert [entry.end for entry in result.assignments] == ends

@@ -15,7 +15,7 @@ from reconf.schedule.checking.formulas import Formulas
 from reconf.schedule.checking.grid import Grid
 from reconf.schedule.checking.locks import impossible_locks, read_locks
 from reconf.schedule.checking.needs import read_needs, row_name
-from reconf.schedule.checking.precedence import Precedence, as_links
+from reconf.schedule.checking.precedence import Precedence, as_links, as_max_lags
 from reconf.schedule.checking.reading import unsettled_reads
 from reconf.schedule.checking.rows import RowValues
 from reconf.schedule.checking.subjects import static_hook, subjects_of
@@ -47,7 +47,7 @@ def check_problem(
         survey.pass_gates()
     precedence = Precedence(hooks, relations.read_links(values, hooks))
     with findings.catching():
-        precedence = as_links(spec, precedence, optional, _instant(survey, hooks))
+        precedence = as_max_lags(spec, as_links(spec, precedence, optional, _instant(survey, hooks)))
     findings.faults += relations.circular(spec, precedence.links)
     problem = Problem(
         spec=spec,

@@ -1,7 +1,8 @@
 """Turns "not before those tasks end", said with `release` or `task_unavailable`, into links.
 
 The paper has no `after`: it bars a task from the start of the schedule to the end of each prerequisite. Links mean the
-same, need no formula during the search, and let the engines see the structure.
+same, need no formula during the search, and let the engines see the structure. Likewise a `latest_start` that reads
+those ends becomes `max_lag`, for which the builder knows to delay the earlier task.
 """
 
 from __future__ import annotations
@@ -24,8 +25,10 @@ from reconf.spec.spec import Spec
 # A time, as the latest of several: for each task, what is added to its end. `FIXED` stands for a plain time.
 Latest = dict[int, float]
 Finder = Callable[..., Latest | None]
+Pick = Callable[[float, float], float]
 FIXED = -1
-_GATHERERS = ("list", "as_list", "join", "max")
+_LISTS = ("list", "as_list", "join")
+_GATHERERS = (*_LISTS, "max")
 
 
 class _NotPrecedence(Exception):
@@ -74,6 +77,26 @@ def as_links(spec: Spec, given: Precedence, optional: Sequence[bool], instant: S
     return Precedence(hooks, links)
 
 
+def as_max_lags(spec: Spec, given: Precedence) -> Precedence:
+    """The same rules, with `max_lag` in place of a `latest_start` that only counts from the ends of `after` tasks."""
+    formula = given.hooks.get("latest_start")
+    if formula is None or not reads_state(formula.body) or "max_lag" in given.hooks:
+        return given
+    try:
+        find = _Reader(spec, min).latest(formula.body, formula.variables[:1])
+        limits = {(p, row.index): wait for row in spec.tasks.rows for p, wait in (find(row) or {}).items()}
+    except _NotPrecedence:
+        return given
+    limits = {pair: wait for pair, wait in limits.items() if wait < math.inf}
+    timed = [link for link in given.links if link.kind in TIMED_LINKS]
+    from_starts = {link[:2] for link in timed if link.kind is not LinkKind.AFTER}
+    pairs = {link[:2]: math.inf for link in timed}
+    if not limits or not all(pair in pairs and pair not in from_starts and wait >= 0 for pair, wait in limits.items()):
+        return given
+    hooks = {key: hook for key, hook in given.hooks.items() if key != "latest_start"}
+    return Precedence(hooks | {"max_lag": _lag_formula(spec, formula.source, pairs | limits)}, given.links)
+
+
 def _waits(spec: Spec, formula: Formula) -> tuple[list[tuple[tuple[int, int], float]], list[Node]]:
     """The wait for each pair (before, task), and the parts of the formula that do not read the schedule."""
     reader, variables = _Reader(spec), formula.variables[:1]
@@ -101,8 +124,9 @@ def _parts(node: Node) -> Iterator[Node]:
 class _Reader:
     """Compiles a formula into a function of its variables that tells which ends it waits for."""
 
-    def __init__(self, spec: Spec) -> None:
-        self.epoch, self.opening = spec.scope.epoch, spec.timeline.start
+    def __init__(self, spec: Spec, pick: Pick = max) -> None:
+        """With `min` to pick, the times are upper limits, and a list stands for its earliest item."""
+        self.epoch, self.opening, self.pick = spec.scope.epoch, spec.timeline.start, pick
 
     def static(self, node: Node, variables: tuple[Variable, ...]) -> Callable[..., Value]:
         if reads_state(node) or not free_variables(node) <= {variable.name for variable in variables}:
@@ -134,10 +158,10 @@ class _Reader:
             case Call(function="default"):
                 first, fallback = (self.latest(argument, variables) for argument in node.arguments)
                 return lambda *values: fallback(*values) if (found := first(*values)) is None else found
-            case Call(function=name) if name in _GATHERERS:
+            case Call(function=name) if name in (*_LISTS, self.pick.__name__):
                 finders = [self.latest(argument, variables) for argument in node.arguments]
-                nothing: Latest | None = None if name == "max" else {}
-                return lambda *values: _merged(find(*values) for find in finders) or nothing
+                nothing: Latest | None = {} if name in _LISTS else None
+                return lambda *values: _merged((find(*values) for find in finders), self.pick) or nothing
         raise _NotPrecedence
 
     def opens(self, start: float | None) -> bool:
@@ -147,7 +171,7 @@ class _Reader:
 
     def fixed(self, value: Value) -> Latest | None:
         if isinstance(value, list):
-            return _merged(map(self.fixed, value))
+            return _merged(map(self.fixed, value), self.pick)
         if isinstance(value, dict):
             return self.fixed(value.get("end")) if self.opens(value.get("start")) else None
         return None if value is None else {FIXED: value}
@@ -165,14 +189,14 @@ class _Reader:
         loop, *inner = node.loops
         chosen = self.static(Repeat(ListOf(loop.variable.type), loop.variable, (loop,), origin=node.origin), variables)
         each = self.latest(replace(node, loops=tuple(inner)) if inner else node.item, (*variables, loop.variable))
-        return lambda *values: _merged(each(*values, item) for item in chosen(*values))
+        return lambda *values: _merged((each(*values, item) for item in chosen(*values)), self.pick)
 
 
-def _merged(times: Iterable[Latest | None]) -> Latest:
+def _merged(times: Iterable[Latest | None], pick: Pick = max) -> Latest:
     merged: Latest = {}
     for latest in filter(None, times):
         for task, wait in latest.items():
-            merged[task] = max(wait, merged.get(task, wait))
+            merged[task] = pick(wait, merged.get(task, wait))
     return merged
 
 
