@@ -108,3 +108,17 @@ def test_a_hook_may_read_what_a_later_placement_changes():
     """)
     assert outcome.verdict.complete
     assert starts(outcome) == {"C": 1, "A": 3, "B": 5}
+
+
+def test_a_whole_job_is_delayed_so_that_its_last_step_can_keep_up():
+    outcome = solved("""
+        data:
+          resources: [{id: M}]
+          tasks: [{id: A, takes: 2}, {id: B, takes: 3, follows: A}, {id: C, takes: 4, follows: B, ready: 20}]
+        semantics:
+          duration: task.takes
+          after: task.follows
+          release: task.ready
+          deadline: end(task.follows) + 5
+    """, max_evals=2000)  # fmt: skip
+    assert (outcome.verdict.complete, outcome.verdict.ranks) == (True, (24,))

@@ -54,11 +54,17 @@ def leave_out(improver: Improver, task: int) -> None:
 def delay(improver: Improver, task: int) -> None:
     """Sets or clears a start, and may take the following tasks along."""
     not_before, seen, random = improver.builder.genes.not_before, improver.seen, improver.random
-    if seen.resource[task] < 0 or (not_before[task] > -INF and chance(random, 0.25)):
+    if not_before[task] > -INF and (seen.resource[task] < 0 or chance(random, 0.25)):
         not_before[task] = -INF
+        return
+    if seen.resource[task] < 0:
+        _shift_family(improver, task, _wait_for(improver, task))
         return
     start = _promising_start(improver, task)
     not_before[task], step = start, start - seen.start[task]
+    if improver.repertoire.has_jobs and chance(random, 0.15):
+        _shift_family(improver, task, step)
+        return
     along, other = below(random, 4), seen.leader[task]
     while along:
         last, other = other, seen.previous[other] if along == 3 else seen.next[other]
@@ -68,6 +74,24 @@ def delay(improver: Improver, task: int) -> None:
         apart = seen.start[last] - seen.end[other] if along == 3 else seen.start[other] - seen.end[last]
         if chance(random, 0.5 if apart > 0.0 else 0.1):
             return
+
+
+@kernel
+def _shift_family(improver: Improver, task: int, step: float) -> None:
+    families, seen = improver.repertoire.families, improver.seen
+    for k in range(families.first[task], families.stop[task]):
+        if seen.resource[families.items[k]] >= 0:
+            improver.builder.genes.not_before[families.items[k]] = seen.start[families.items[k]] + step
+
+
+@kernel
+def _wait_for(improver: Improver, task: int) -> float:
+    """A delay that may let a task that is left out keep up with its family: up to its release, or past all work."""
+    rules, longest = improver.builder.rules, improver.builder.timetable.latest
+    if rules.release.tabled and rules.capable.first[task] < rules.capable.stop[task]:
+        longest = max(longest, tabled_value(rules.release, task, -1, rules.capable.items[rules.capable.first[task]]))
+    steps = min(1e9, (longest - rules.start_time) / rules.grain)
+    return rules.grain * (1 + below(improver.random, 1 + int(steps)))
 
 
 @kernel
