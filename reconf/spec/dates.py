@@ -170,13 +170,16 @@ def orders_shown(cells: Iterable[str]) -> dict[str, str]:
     return shown
 
 
+def iso_moment(text: str) -> dt.datetime | None:
+    """A short cut for the usual `2027-03-22 08:00`. Where it gives None, `parse_date` has the answer or the fault."""
+    try:
+        return dt.datetime.fromisoformat(text) if _ISO_STAMP.fullmatch(text) else None
+    except ValueError:
+        return None
+
+
 def parse_date(text: str, order: str | None = None, stated: bool = False) -> Stamp:
     """A date with or without a time. An order that was not `stated` by the user yields to the custom of dots."""
-    if _ISO_STAMP.fullmatch(text):  # the usual case, and several times quicker
-        try:
-            return Stamp(dt.datetime.fromisoformat(text), True)
-        except ValueError:
-            pass  # 24:00 is allowed below, and anything else gets its message there
     tidy = _tidy(text)
     parts = _STAMP.fullmatch(tidy)
     if not parts:

@@ -10,7 +10,7 @@ from functools import cached_property
 
 from reconf.formula.types import BOOLEAN, NUMBER, Type
 from reconf.formula.values import Typed, Value
-from reconf.spec.dates import DAY_SECONDS, is_date, parse_clock, parse_date, parse_length
+from reconf.spec.dates import DAY_SECONDS, is_date, iso_moment, parse_clock, parse_date, parse_length
 from reconf.spec.findings import Ambiguous, Unreadable, Unsettled, quote
 from reconf.spec.metadata import DATETIME, DURATION, MOMENT, TIME_OF_DAY
 from reconf.spec.notation import Notation
@@ -114,6 +114,8 @@ class CellReader:
         return number
 
     def date(self, text: str) -> float:
+        if usual := iso_moment(text):
+            return self.timeline.number(usual)
         if text.find(":", 0, 3) > 0 and parse_clock(text) is not None:
             hint = "Add the date, or declare the field as time of day in metadata."
             raise Unreadable(f"{quote(text)} has no date", hint)

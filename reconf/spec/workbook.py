@@ -67,7 +67,7 @@ class _Book:
         patches = self.package.inspect(name) if self.package else {}
         sheet = self.book.get_sheet_by_name(name)
         limits.refuse_above(limits.CELLS, sheet.total_height * sheet.total_width, "cells", self.source)
-        rows = [[_text(cell) for cell in row] for row in sheet.to_python(skip_empty_area=False)]
+        rows = [list(map(_text, row)) for row in sheet.to_python(skip_empty_area=False)]
         grid = Grid(replace(self.source, sheet=name), [], [])
         _patch(rows, patches, grid)
         _fill_merged(rows, sheet.merged_cell_ranges or [])

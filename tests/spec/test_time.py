@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from reconf.errors import SpecError
+from reconf.spec import Timeline
 from tests.support.reading import faults, sound, spec_file
 
 BERLIN = {"start": "2027-03-27 00:00", "zone": "Europe/Berlin", "unit": "hours"}
@@ -153,3 +154,11 @@ def test_an_interval_that_ends_on_a_bare_date_says_what_it_means():
 )
 def test_faults_of_calendars(hours, words):
     assert words in faults(spec_with(BERLIN | {"end": "2027-03-30"}, hours))
+
+
+@pytest.mark.parametrize("zone", ["Europe/Berlin", "America/Santiago", "Australia/Lord_Howe"])
+def test_noon_on_every_day_of_a_year_is_the_time_that_has_passed(zone):
+    origin = dt.datetime(2027, 1, 1, tzinfo=dt.UTC)
+    line = Timeline("seconds", origin=origin, zone=ZoneInfo(zone))
+    for noon in (dt.datetime(2027, 1, 1, 12) + dt.timedelta(days) for days in range(365)):
+        assert line.number(noon) == noon.replace(tzinfo=line.zone).timestamp() - origin.timestamp()
