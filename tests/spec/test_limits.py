@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+import reconf
 from reconf.spec import limits
 from tests.support.reading import faults, sound, spec_file, with_file
 
@@ -68,3 +69,10 @@ def test_a_derived_table_has_the_limit_on_rows(monkeypatch):
 def test_too_many_days_are_refused():
     days = {"for": "d in days", "fields": {"id": "d.label"}}
     assert "40,000 days" in faults({"time": {"unit": "days", "end": 50_000}, "data": {"tasks": days}})
+
+
+def test_a_hook_far_past_the_limit_on_steps_is_refused_without_running_it():
+    duration = "sum(a * b * task.n for a in range(1, 1e6) for b in range(1, 1e6))"
+    data = {"tasks": [{"id": "A", "n": 1}], "resources": [{"id": "M"}]}
+    with pytest.raises(reconf.SpecError, match="would go through far more than 30,000,000 items"):
+        reconf.load({"data": data, "semantics": {"duration": duration}})

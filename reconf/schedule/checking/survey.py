@@ -14,6 +14,7 @@ import numpy as np
 
 from reconf.errors import Fault, SpecError
 from reconf.formula import compile_closure, show
+from reconf.formula.limits import MAX_STEPS
 from reconf.formula.nodes import Formula
 from reconf.formula.values import Row, Value
 from reconf.schedule.checking.allowed import Allowed
@@ -30,6 +31,7 @@ Rows = tuple[Row, Row | None, Row | None]
 _CELLS = 20_000  # a hook may cost checking this many, or two for each of its classes
 _STEPS = 1_000_000  # and this much work, or a hundred steps for each
 _MOST_CELLS = 250_000_000
+_HOPELESS_STEPS = 1e10  # estimated for one cell: running into the limit instead would take many seconds
 _SAMPLED_FAILURES = 200
 _handed_on: WeakKeyDictionary[Problem, Survey] = WeakKeyDictionary()
 
@@ -104,6 +106,9 @@ class Survey:
         """Every class in every role, if that can be afforded."""
         if not grid.size:
             return
+        if grid.steps > _HOPELESS_STEPS:
+            message = f"this formula would go through far more than {MAX_STEPS:,} items, which is the limit"
+            raise SpecError(about(subject.formula.source, message, "Narrow its loops, or put the answer in a column."))
         resources, others, tasks = grid.shape
         count = min(max(resources, others, tasks), _CELLS // 2, max(1, int(_STEPS / grid.steps)))
         spread = np.arange(count) * max(resources, others, tasks) // count
