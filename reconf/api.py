@@ -172,7 +172,7 @@ def verify(
 
 
 def explain(problem: Problem, schedule: Schedule, task: str) -> Explanation:
-    """Why a task is where it is in a schedule, or why it was left out."""
+    """The reasons for a task's place in a schedule, or for its absence."""
     report, task = verify(problem, schedule)._report, str(task)
     tasks = report.problem.spec.tasks.by_id
     if task not in tasks:

@@ -117,7 +117,7 @@ def explain(
     earlier: Earlier = None,
     now: Now = None,
 ) -> None:
-    """Say why a task is where it is, or why it was left out."""
+    """Give the reasons for one task's place in a plan, or for its absence."""
     from reconf.cli import actions
 
     actions.explain(actions.load(spec, settings, earlier, now), schedule, task)

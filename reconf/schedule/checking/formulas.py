@@ -104,7 +104,7 @@ class Formulas:
         for read in reads_in(formula.body) if formula else ():
             if read.function not in SETTLED:
                 message = f"{hook.key} cannot use this: it is not known yet when a task is being placed"
-                hint = "Hooks about time may read the times and the resource of the tasks that this one must follow."
+                hint = "Here a formula can only ask when and where the tasks run that this one has to follow."
                 self.findings.faults.append(read.origin.fault(message, hint))
                 return None
         return formula

@@ -124,7 +124,7 @@ class Hours:
         return max(stops, key=lambda stop: stop.end, default=None)
 
     def clash(self, start: float, end: float) -> Stop | None:
-        """The first stop that a stretch runs into. A stretch of no length may sit on a stop's edge."""
+        """The first stop that a stretch runs into. Touching a stop's edge is fine, even for an instant."""
         stop = self._next(start) if self._sources else None
         return stop if stop and exceeds(end, stop.start, self._tolerance) else None
 

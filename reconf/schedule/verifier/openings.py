@@ -1,6 +1,6 @@
 """The earliest that work could start among the rest of a schedule, and what it would wait for.
 
-Verdicts do not depend on this: it only finds the words for why a task is where it is, or is not.
+Verdicts do not depend on this: it only finds the words that explain a task's place or absence.
 """
 
 from __future__ import annotations
