@@ -1,4 +1,4 @@
-"""How often `auto` reaches the optimum that CP-SAT proves, on random specs of up to 12 tasks that mix all the rules.
+"""How often `auto` reaches the optimum that CP-SAT proves, on small generated specs that combine every kind of rule.
 
 Run from the checkout's root: python -m benchmarks.small_optima
 Seeds are tried in order. Those without a proven optimum are passed over and counted.

@@ -12,6 +12,7 @@ from reconf.formula.types import NUMBER, RowOf
 from reconf.native import view
 from reconf.schedule.builder.setup import new_genes
 from reconf.schedule.builder.state import AT_END, IF_IT_PAYS, JOIN_BATCH, OWN_BATCH, RELOAD, SKIP, Genes
+from reconf.schedule.checking.graphs import groups_of
 from reconf.schedule.rules import GROUPED, INF, STARTS_AFTER, Hook, Lists, Rules
 
 if TYPE_CHECKING:
@@ -147,18 +148,10 @@ def _keyed(rules: Rules) -> list[tuple[int, int]]:
 
 
 def _connected(count: int, pairs: Sequence[tuple[int, int]]) -> NDArray[np.int64]:
-    root = list(range(count))
-
-    def find(task: int) -> int:
-        while root[task] != task:
-            root[task] = root[root[task]]
-            task = root[task]
-        return task
-
-    for one, other in pairs:
-        low, high = sorted((find(one), find(other)))
-        root[high] = low
-    return np.array([find(task) for task in range(count)] if pairs else root, np.int64)
+    first = np.arange(count)
+    for group in groups_of(pairs):
+        first[list(group)] = group[0]
+    return first
 
 
 def _first_resources(rules: Rules) -> NDArray[np.int64]:
