@@ -138,7 +138,8 @@ def _trial(annealing: Annealing) -> None:
     # A small problem can afford to stray far from greed, and may need to.
     inserter.shortlist.blink = 0.3 if chance(random, min(0.3, 3.0 / annealing.network.stops)) else BLINK
     inserter.lenient = (history.total[SHORTFALL] > MET and annealing.progress < 0.25) or chance(random, 0.5)
-    recreate(annealing.recreation, 0.5 if annealing.ruin.dissolved else 0.03)
+    sweeping = annealing.ruin.dissolved or annealing.ruin.recruiting
+    recreate(annealing.recreation, 0.5 if sweeping else 0.03, 10 if sweeping else below(random, 5))
     appraise(history)
     # A trial that uses another vehicle or leaves out another stop says little of what routes cost.
     observe(annealing.scales, 1.0 if used == plan.used.size and not _serves_others(annealing) else 0.05)

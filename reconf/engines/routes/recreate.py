@@ -28,9 +28,10 @@ class Recreation(Bundle):
 
 
 @kernel
-def recreate(recreation: Recreation, fresh: float) -> None:
+def recreate(recreation: Recreation, fresh: float, boldest: int) -> None:
+    """`fresh` is the chance of starting a route, and `boldest` the most stops to serve at a loss."""
     plan, random = recreation.plan, recreation.random
-    recreation.bold = below(random, 3 if chance(random, 0.7) else 12) if chance(random, 0.5) else 0
+    recreation.bold = below(random, boldest + 1)
     recreation.fresh = chance(random, fresh)
     count = plan.pool.size
     _line_up(recreation)

@@ -12,6 +12,7 @@ LONGEST = 10.0  # string
 SPLIT = 0.5  # the chance that a string spares some stops in its middle,
 SPARE_MORE = 0.9  # and each time that it spares one more
 WAITING = 8  # the most stops that were left out to be tried again in one trial
+RECRUIT = 0.15  # the chance of trying enough of them for a whole route
 DISSOLVE = 0.05  # the chance that a whole route goes
 CROSS = 0.1  # the chance that two ruined routes swap their tails,
 REASSIGN = 0.1  # or that one changes its vehicle
@@ -24,7 +25,8 @@ class Ruin(Bundle):
     absent: Subset  # the stops that the accepted plan leaves out
     scattered: bool  # whether routes far apart may gain from each other, as when work is to be balanced
     costly: bool  # whether it matters which vehicles are used
-    dissolved: bool = False
+    dissolved: bool = False  # these two of the last ruin
+    recruiting: bool = False
     hole: Ints  # by vehicle: the node before its string
     moving: Ints
 
@@ -44,20 +46,21 @@ def ruin_near(ruin: Ruin, seed: int) -> None:
         stop = below(random, network.stops)
         if plan.vehicle[stop] >= 0:
             _remove_string(ruin, stop, longest)
-    waiting = 0
+    ruin.recruiting = ruin.absent.size > WAITING and chance(random, RECRUIT)
+    waiting, most = 0, WAITING * (5 if ruin.recruiting else 1)
     # Where too few routes pass by, a second sweep takes more strings from the same ones.
     for sweep in range(2 if plan.used.size < 4 or served > 40 * plan.used.size else 1):
         for k in range(-1, network.width):
             stop = seed if k < 0 else network.neighbours[seed * network.width + k]
             vehicle = plan.vehicle[stop]
             if vehicle < 0:
-                if waiting < WAITING and not holds(plan.pool, stop) and (k < 0 or chance(random, 0.7)):
+                if waiting < most and not holds(plan.pool, stop) and (k < 0 or chance(random, 0.7)):
                     _call_up(ruin, stop)
                     waiting += 1
             elif strings > 0 and (sweep or not holds(plan.touched, vehicle)) and not network.pinned[stop]:
                 _remove_string(ruin, stop, longest)
                 strings -= 1
-            if strings == 0 and (k >= 2 * WAITING or ruin.absent.size == 0):
+            if strings == 0 and (k >= 2 * most or ruin.absent.size == 0):
                 break
     if ruin.absent.size:
         for _ in range(min(ruin.absent.size, 2)):

@@ -13,7 +13,7 @@ from reconf.engines.routes.history import empty_history
 from reconf.engines.routes.insertion import Inserter, audition
 from reconf.engines.routes.irregular import fits_irregular, time_irregular
 from reconf.engines.routes.ledger import Ledger
-from reconf.engines.routes.network import STARTED, Network
+from reconf.engines.routes.network import OPTIONAL, STARTED, Network
 from reconf.engines.routes.plan import Plan, empty_routes
 from reconf.engines.routes.positions import Screen, screen_pair
 from reconf.engines.routes.prices import OBJECTIVE, Prices
@@ -126,7 +126,7 @@ def _assemble(ledger: Ledger, clock: Clock, random: Random) -> Annealing:
             random=random,
             absent=history.absent,
             scattered=prices.whole or not prices.bounded or not network.setup.given,
-            costly=len(plan.idle_first) > 1 or any(prices.fixed),
+            costly=len(plan.idle_first) > 1 or any(prices.fixed) or OPTIONAL in view(network.priority),
             hole=np.arange(stops, stops + network.vehicles),
             moving=ints(stops),
         ),
