@@ -3,7 +3,7 @@
 A *kernel* is a plain function, marked `@kernel`, in the part of Python that numba compiles. It works on numbers and
 on *bundles*: records of numbers, flat arrays, other bundles and routines. Compiled, a bundle is a single pointer, so
 calls are cheap and no references are counted. A kernel never allocates, raises or uses numpy; its arrays have one
-dimension, no slices and no negative indexes.
+dimension, no slices and no negative indexes. `dialect` has the built-in functions that it may use.
 
 A *routine* is a kernel bound to its bundle, callable from Python (without the GIL, if compiled) and from other
 kernels. Calls through a routine cross a pointer, so its code is compiled and cached apart from its callers'.

@@ -5,6 +5,7 @@ Run as a program with the modules and names of a kernel and its bundle, this wri
 
 from __future__ import annotations
 
+import gc
 import os
 import subprocess
 import sys
@@ -76,5 +77,6 @@ class _Workshop:
 
 
 if __name__ == "__main__":
+    gc.disable()  # collecting would add a tenth to the time, and the process is short-lived
     entry, bundle = (getattr(import_module(sys.argv[k]), sys.argv[k + 1]) for k in (1, 3))
     sys.stdout.buffer.write(cache_key(entry, bundle).encode() + compile_and_store(entry, bundle))

@@ -8,9 +8,9 @@ from typing import Any
 import llvmlite.binding as llvm
 import numba
 from numba.core.compiler_lock import global_compiler_lock
-from numba.extending import overload
 
 from reconf.native.bundle import Bundle
+from reconf.native.dialect import as_float
 from reconf.native.kernels import kernels_below
 from reconf.native.lowering import BundleType
 from reconf.native.target import ENTRY, target_machine
@@ -47,17 +47,8 @@ def optimized_module(entry: Callable[..., Any], bundle: type[Bundle]) -> Any:
 
 def _as_routine(entry: Callable[..., Any]) -> Callable[..., Any]:
     return [
-        lambda bundle, a, b, c: _as_float(entry(bundle)),
-        lambda bundle, a, b, c: _as_float(entry(bundle, a)),
-        lambda bundle, a, b, c: _as_float(entry(bundle, a, b)),
-        lambda bundle, a, b, c: _as_float(entry(bundle, a, b, c)),
+        lambda bundle, a, b, c: as_float(entry(bundle)),
+        lambda bundle, a, b, c: as_float(entry(bundle, a)),
+        lambda bundle, a, b, c: as_float(entry(bundle, a, b)),
+        lambda bundle, a, b, c: as_float(entry(bundle, a, b, c)),
     ][entry.__code__.co_argcount - 1]
-
-
-def _as_float(result: float | None) -> float:
-    return 0.0 if result is None else float(result)
-
-
-@overload(_as_float, inline="always")
-def _compile_as_float(result):  # type: ignore[no-untyped-def]  # numba compares the signatures, annotations included
-    return (lambda result: 0.0) if result == numba.none else (lambda result: result * 1.0)

@@ -64,7 +64,8 @@ def cache_key(entry: Callable[..., Any], bundle: type[Bundle]) -> str:
 @remembered
 def _toolchain() -> str:
     sources = [
-        Path(__file__).with_name(f"{name}.py").read_bytes() for name in ("compiler", "lowering", "target", "units")
+        Path(__file__).with_name(f"{name}.py").read_bytes()
+        for name in ("compiler", "dialect", "lowering", "target", "units")
     ]
     versions = (sys.version, version("numba"), version("llvmlite"), processor())
     return hashlib.sha256(repr((sources, versions)).encode()).hexdigest()

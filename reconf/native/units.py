@@ -15,8 +15,9 @@ from numba import types
 from numba.core import compiler
 from numba.core.codegen import JITCodeLibrary
 from numba.core.imputils import lower_builtin
-from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, infer_global
+
+from reconf.native.dialect import TARGET, TYPING, Pipeline
 
 _taught: WeakSet[Callable[..., Any]] = WeakSet()
 
@@ -41,9 +42,8 @@ def translate(
     flags.forceinline = bool(vars(function).get("inline"))
     # No fast-math: both back ends must break ties alike. Division by zero gives inf, so that no kernel can raise.
     flags.error_model = "numpy"
-    typing, target = cpu_target.typing_context, cpu_target.target_context
-    unit = Unit(target.codegen(), function.__name__)
-    return compiler.compile_extra(typing, target, function, arguments, result, flags, {}, library=unit)
+    unit = Unit(TARGET.codegen(), function.__name__)
+    return compiler.compile_extra(TYPING, TARGET, function, arguments, result, flags, {}, unit, Pipeline)
 
 
 def teach(function: Callable[..., Any]) -> None:
