@@ -11,7 +11,7 @@ from collections.abc import Callable
 from typing import Any
 
 from numba import types
-from numba.core import compiler, cpu, typed_passes, typing, untyped_passes
+from numba.core import cgutils, compiler, cpu, typed_passes, typing, untyped_passes
 from numba.core.compiler_machinery import PassManager
 from numba.core.imputils import lower_builtin
 from numba.core.typing import builtins, mathdecl, signature, templates  # noqa: F401  # importing registers them
@@ -57,6 +57,17 @@ _BUILT_IN = {
     min: _extreme(operator.lt),
     max: _extreme(operator.gt),
 }
+
+
+@lower_builtin(operator.contains, types.UniTuple, types.Number)
+def _contains(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+    items, kind = sig.args
+    common = context.typing_context.unify_types(items.dtype, kind)
+    equal = context.get_function(operator.eq, signature(types.boolean, common, common))
+    sought, found = context.cast(builder, args[1], kind, common), cgutils.false_bit
+    for item in cgutils.unpack_tuple(builder, args[0]):
+        found = builder.or_(found, equal(builder, (context.cast(builder, item, items.dtype, common), sought)))
+    return found
 
 
 class _Typing(typing.Context):

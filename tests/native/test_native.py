@@ -1,3 +1,4 @@
+import math
 import subprocess
 import sys
 from collections import Counter
@@ -36,6 +37,24 @@ def test_a_kernel_does_the_same_compiled():
         return bundle.total, bundle.flipped, list(bundle.order), bundle.random.state
 
     assert run(native=True) == run(native=False)
+
+
+@kernel
+def arithmetic(squares, whole, other):
+    """Every built-in function and operator that kernels use."""
+    x, y = squares.sides[0], squares.sides[1]
+    total = min(x, y, whole) + max(whole, other) + max(x, math.nan) + abs(x) + abs(whole) + int(x) + float(whole)
+    total += (
+        whole // other + whole % other + x // y + x % y + y**x + x**2 + (whole << 2) + (whole >> 1) + (whole ^ ~other)
+    )
+    total += (whole in (1, -7)) + 2 * (y not in (1.0, 2.5)) + 4 * (y in (1, 2)) + int(x < y) + (not whole) + round(x)
+    total += math.floor(x) + math.ceil(x) + math.sqrt(y) + math.exp(x) + math.log(y) + math.pow(y, x)
+    return total + math.sin(x) + math.cos(x) + math.asin(1 / y) + math.isnan(x) + math.isinf(y) + math.copysign(y, x)
+
+
+def test_built_ins_mean_what_they_do_in_python():
+    squares = Squares(sides=[-1.75, 2.5])
+    assert Routine.of(arithmetic, squares, native=True)(-7, 3) == arithmetic(squares, -7, 3)
 
 
 def test_compiled_code_counts_no_references_and_needs_no_run_time():
