@@ -16,7 +16,7 @@ class LinkKind(IntEnum):
     AFTER = 0
     STARTS_AFTER = 1
     PREREQUISITE = 2  # placed first, and earlier if on the same resource
-    PROMISED = 3  # successive tasks of a frozen order: as a prerequisite, but neither depends on the other being placed
+    PROMISED = 3  # tasks of a frozen order: as a prerequisite, but neither depends on the other being placed
 
 
 class Link(NamedTuple):

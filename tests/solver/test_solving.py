@@ -122,3 +122,15 @@ def test_a_whole_job_is_delayed_so_that_its_last_step_can_keep_up():
           deadline: end(task.follows) + 5
     """, max_evals=2000)  # fmt: skip
     assert (outcome.verdict.complete, outcome.verdict.ranks) == (True, (24,))
+
+
+@pytest.mark.parametrize("engine", ["auto", "none"])
+def test_a_frozen_order_binds_tasks_that_are_not_next_to_each_other_in_it(engine):
+    outcome = solved("""
+        data:
+          resources: [{id: M}, {id: N}]
+          tasks: [{id: A, on: M, takes: 9}, {id: B, on: N, takes: 1}, {id: C, on: M, takes: 1}]
+        semantics: {capability: task.on = resource.id, duration: task.takes, minimize: sum(end(t) for t in tasks)}
+        frozen: [{order: [A, B, C]}]
+    """, engine=engine)  # fmt: skip
+    assert starts(outcome) == {"A": 0, "B": 0, "C": 9}

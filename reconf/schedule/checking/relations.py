@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 from reconf.errors import Fault, Place
 from reconf.formula import text_of
@@ -32,7 +32,12 @@ def read_links(values: RowValues, hooks: Mapping[str, Formula]) -> list[Link]:
         for before in befores
     ]
     by_id = values.spec.tasks.by_id
-    promised = (pair for entry in values.spec.frozen for pair in pairwise(by_id[name].index for name in entry.tasks))
+    promised: list[tuple[int, int]] = []
+    for entry in values.spec.frozen:
+        tasks = [by_id[name].index for name in entry.tasks]
+        # A link binds only on a shared resource, so where the tasks may scatter, neighbours are not enough.
+        scatters = entry.resource is None and values.spec.resources and len(values.spec.resources.rows) > 1
+        promised += combinations(tasks, 2) if scatters else pairwise(tasks)
     return links + [Link(before, task, LinkKind.PROMISED) for before, task in dict.fromkeys(promised)]
 
 
