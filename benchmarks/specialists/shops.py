@@ -36,7 +36,7 @@ def solve_from_dispatch(data: pyjobshop.ProblemData, limits: Limits, show_time: 
 
 
 def _threads(limits: Limits) -> int:
-    """CP-SAT runs one strategy a thread, and does much better with eight even if they must share two cores."""
+    """CP-SAT runs one strategy a thread, and on the whole does better with eight, even on two cores."""
     return max(8, limits.workers)
 
 
