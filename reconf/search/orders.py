@@ -44,3 +44,35 @@ def order_mutation(random: Random, positions: Ints, child: Ints) -> None:
         positions[k], positions[pick] = positions[pick], positions[k]
         here, there = positions[k], positions[below(random, k + 1)]
         child[here], child[there] = child[there], child[here]
+
+
+@kernel(inline=True)
+def draw_stretch(random: Random, size: int) -> tuple[int, int]:
+    """The first place of a stretch between two different places, and the one after its last."""
+    if size < 2:
+        return 0, size
+    one, other = below(random, size), below(random, size - 1)
+    other += int(other >= one)
+    return min(one, other), max(one, other) + 1
+
+
+@kernel
+def mapped_crossover(parents: Ints, first: int, second: int, low: int, high: int, place: Ints, child: Ints) -> None:
+    """PMX: the second parent's items from `low` up to `high`, and the first's around them, mapped where they repeat.
+
+    `place` is scratch, with room for every item. Exchanging the parents gives the other child.
+    """
+    for k in range(len(child)):
+        child[k], place[parents[first + k]] = parents[first + k], k
+    for k in range(low, high):
+        coming, going = parents[second + k], child[k]
+        there = place[coming]
+        child[there], place[going] = going, there
+        child[k], place[coming] = coming, k
+
+
+@kernel
+def invert(items: Ints, low: int, high: int) -> None:
+    """Reverses the items from `low` up to `high`."""
+    for k in range((high - low) // 2):
+        items[low + k], items[high - 1 - k] = items[high - 1 - k], items[low + k]
