@@ -11,7 +11,7 @@ from reconf.spec import schema
 from reconf.spec.dates import order_named
 from reconf.spec.files import Files
 from reconf.spec.findings import Findings, Unreadable
-from reconf.spec.grid import Grid, Sheet, as_sheet, field_name, frame_grid
+from reconf.spec.grid import Frame, Grid, Sheet, as_sheet, field_name, frame_cells
 from reconf.spec.inference import is_placeholder
 from reconf.spec.matrices import Layout, grid_layout, listed_layout, looks_like_matrix, nested_layout
 from reconf.spec.mentions import Mentions
@@ -67,7 +67,7 @@ class Fetcher:
             value.put("file", name, spot)
         if isinstance(value, Map) and _names_file(value):
             value = self._read_file(entry, self._options(schema.DataFile, value, entry.place))
-        elif is_frame(value) or is_array(value):
+        elif isinstance(value, Frame) or is_frame(value) or is_array(value):
             entry.origin, value = "Python", self._from_python(entry, value, spot)
         if isinstance(value, Grid):
             self._from_grid(entry, value)
@@ -130,14 +130,13 @@ class Fetcher:
     def _from_python(self, entry: Entry, value: Raw, spot: Spot) -> Grid | Raw:
         if is_array(value):
             return value if self._declared(entry) in ("", str(MATRIX)) else adopt(value.tolist(), spot, 3)
-        labels, counted = list(getattr(value, "index", ())), list(range(len(value.columns)))
-        if list(value.columns) == counted:
-            return adopt(value.to_numpy().tolist(), spot, 3)
-        square = not self._declared(entry) and labels == list(value.columns)
-        if not (square or self._wants_matrix(entry)):
-            entry.sheet = as_sheet(frame_grid(value, Place(key=entry.place.key), with_labels=False))
+        frame = frame_cells(value, spot) if is_frame(value) else value
+        if not isinstance(frame, Frame):
+            return frame
+        if not ((frame.square and not self._declared(entry)) or self._wants_matrix(entry)):
+            entry.sheet = as_sheet(frame.grid(Place(key=entry.place.key), with_labels=False))
             return None
-        grid = frame_grid(value, Place(key=entry.place.key), with_labels=labels != list(range(len(labels))))
+        grid = frame.grid(Place(key=entry.place.key), with_labels=True)
         if not all(isinstance(cell, str) for row in grid.rows for cell in row):
             raise Unreadable("a matrix must have a number in each cell, not a list")
         return grid

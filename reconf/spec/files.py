@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import stat
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -17,15 +17,24 @@ class Files:
     """Reads regular files of bounded size; with `confine`, only those inside that folder."""
 
     confine: Path | None = None
+    carried: Mapping[str, bytes] = field(default_factory=dict)  # read earlier, or elsewhere: these stand for the disk
     opened: list[Path] = field(default_factory=list)
+    contents: dict[str, bytes] = field(default_factory=dict)  # of all that was read, by the path that was asked for
 
     def find(self, name: str, folders: Sequence[Path]) -> Path:
         """The path of a file that a spec names: in the first folder that has it, or else in the first."""
         paths = [folder / spelling for folder in folders for spelling in (name, name.replace("\\", "/"))]
+        paths = [path for path in paths if str(path) in self.carried] or paths
         return next((path for path in paths if self._allowed(path) and os.path.exists(path)), paths[0])
 
     def read(self, path: Path, place: Place, limit: int = limits.FILE_BYTES) -> bytes:
         """A file's bytes. `place` is where the file was asked for."""
+        content = self.carried[str(path)] if str(path) in self.carried else self._from_disk(path, place, limit)
+        self.contents[str(path)] = content
+        self.opened.append(Path(os.path.realpath(path)))
+        return content
+
+    def _from_disk(self, path: Path, place: Place, limit: int) -> bytes:
         if not self._allowed(path):
             hint = "Put the file in that folder, and name it by a path inside it."
             raise SpecError(Fault(f"{path} is outside the folder that this spec may read", place, hint))
@@ -45,7 +54,6 @@ class Files:
             raise SpecError(Fault(f"{path} cannot be read: {reason}", place)) from None
         if max(status.st_size, len(content)) > limit:
             raise SpecError(Fault(f"{path} is larger than {limit // limits.MEGABYTE} MB, which is the limit", place))
-        self.opened.append(Path(real))
         return content
 
     def _allowed(self, path: Path) -> bool:

@@ -13,7 +13,7 @@ from reconf.spec import limits
 from reconf.spec.dates import is_date
 from reconf.spec.findings import quote
 from reconf.spec.numerals import is_number
-from reconf.spec.raw import Home, Raw, Spot, adopt, cell_text
+from reconf.spec.raw import Raw, Spot, adopt, cell_text
 
 _TOP = 50  # the rows among which the header is looked for
 _TOTAL = re.compile(r"(?:grand |sub-?)?totals?:?|sum:?|summe:?|gesamt(?:summe)?:?", re.IGNORECASE)
@@ -164,21 +164,37 @@ def _refuse_overflow(grid: Grid, kept: list[int], width: int) -> None:
         grid.notes.append(f"short rows filled up with empty cells, first on line {grid.numbers[short[0]]}")
 
 
-def frame_grid(frame: Any, source: Place, with_labels: bool) -> Grid:
-    """The cells of a DataFrame under its column names. Its index is a first column if it is named, or `with_labels`."""
+@dataclass(frozen=True)
+class Frame:
+    """The cells of a DataFrame, in a form that needs no pandas."""
+
+    rows: list[list[Raw]]  # under the column names. An index that is named is a first column
+    labels: list[Raw] | None  # any other index, unless it merely counts the rows
+    square: bool  # its rows are labelled as its columns are
+
+    def grid(self, source: Place, with_labels: bool) -> Grid:
+        labels = [[label] for label in ("", *self.labels)] if with_labels and self.labels else [[]] * len(self.rows)
+        rows = [label + row for label, row in zip(labels, self.rows, strict=True)]
+        numbers = [number for number, row in enumerate(rows) if any(row)]
+        return Grid(source, [rows[number] for number in numbers], numbers, bare=True)
+
+
+def frame_cells(frame: Any, spot: Spot) -> Frame | Raw:
+    """A DataFrame whose columns are merely numbered is a list of lists."""
+    if list(frame.columns) == list(range(len(frame.columns))):
+        return adopt(frame.to_numpy().tolist(), spot, 3)
     index = getattr(frame, "index", None)
+    labels = [] if index is None else list(index)
+    square = labels == list(frame.columns)
     if index is not None and any(name is not None and name not in frame.columns for name in index.names):
-        frame = frame.reset_index()
-    elif index is not None and with_labels:
-        frame = frame.reset_index(names="")
+        frame, labels = frame.reset_index(), []
     values = frame.iter_rows() if index is None else frame.itertuples(index=False, name=None)
-    spot = Spot(Home(None))
     rows = [
         [cell_text(name) or "" for name in frame.columns],
         *([_trimmed(cell, spot) for cell in row] for row in values),
     ]
-    numbers = [number for number, row in enumerate(rows) if any(row)]
-    return Grid(source, [rows[number] for number in numbers], numbers, bare=True)
+    counts = labels == list(range(len(labels)))
+    return Frame(rows, None if counts else [_trimmed(label, spot) for label in labels], square)
 
 
 def _trimmed(value: object, spot: Spot) -> Raw:
