@@ -81,7 +81,7 @@ def _fit(plan: Plan, task: int, begin: float) -> float:
                 continue
         if timetable.wrapup_end[task] == INF:
             break
-        free = _barred_until(plan, task) if rules.barred.given else start
+        free = barred_until(plan, task) if rules.barred.given else start
         if free == start:
             if not rules.barred.given:
                 _remember_opening(plan, task)
@@ -103,7 +103,7 @@ def _pausable_start(plan: Plan, task: int, start: float) -> float:
 
 
 @kernel
-def _barred_until(plan: Plan, task: int) -> float:
+def barred_until(plan: Plan, task: int) -> float:
     """The end of a `task_unavailable` interval that the task runs into, or else its start."""
     rules, timetable = plan.rules, plan.timetable
     resource, start, end = timetable.resource[task], timetable.start[task], timetable.end[task]
