@@ -10,8 +10,8 @@ import argparse
 import itertools
 import threading
 
-from reconf.solver import solve
 from reconf.solver.outcome import Progress
+from reconf.solver.scheduling import solve
 from reconf.spec import Solver
 from tests.support.cases import Case
 from tests.support.oracle import Solution, accepts, optimum, score_of

@@ -5,9 +5,6 @@
 
 from __future__ import annotations
 
-import dataclasses
-import datetime as dt
-import math
 import os
 import threading
 from collections.abc import Callable, Mapping
@@ -17,19 +14,17 @@ from typing import TYPE_CHECKING, Any
 
 from pydantic import ValidationError
 
-from reconf.errors import Fault, Place, SpecError, suggestion
+from reconf.errors import Fault, SpecError, suggestion
+from reconf.kinds import Kind, Moment, Ordinary, Source, kind_of
 from reconf.report import layout
-from reconf.report.description import describe_problem, description_lines
+from reconf.report.description import description_lines
 from reconf.report.document import json_text
 from reconf.report.evaluation import Evaluation, evaluate_formula, evaluation_lines
 from reconf.report.explanation import Explanation, explain_task, explanation_lines
 from reconf.report.progress import progress_line
-from reconf.report.report import Report, warning_texts
 from reconf.report.result import Result
-from reconf.report.terminal import result_lines, verification_lines
 from reconf.report.writers import check_target
 from reconf.schedule import problem as checked
-from reconf.schedule.checking import check_problem
 from reconf.spec import json_schema, load_spec, parse_setting
 from reconf.spec.findings import quote
 from reconf.spec.schema import Solver
@@ -37,13 +32,13 @@ from reconf.spec.schema import Solver
 if TYPE_CHECKING:
     from reconf.importers import copy_starter, import_instance, starters
     from reconf.report.layout import Lines
-    from reconf.schedule.plans import Plan
     from reconf.solver.outcome import Progress
 
 __all__ = [
     "Problem",
     "Progress",
     "Result",
+    "best_so_far",
     "check_output",
     "copy_starter",
     "describe",
@@ -66,9 +61,7 @@ __all__ = [
     "verify",
 ]
 
-Source = str | os.PathLike[str] | Mapping[str, Any]
 Schedule = Result | Source
-Moment = float | str | dt.datetime
 
 _LATE = {"Progress": "solver.outcome", **dict.fromkeys(("copy_starter", "import_instance", "starters"), "importers")}
 
@@ -83,21 +76,25 @@ if not TYPE_CHECKING:
 class Problem:
     """A spec that has been read and checked. `load` makes one, and it can be solved any number of times."""
 
-    def __init__(self, problem: checked.Problem, replanned: bool = False) -> None:
-        self._checked = problem
-        self._replanned = replanned
+    def __init__(self, kind: Kind) -> None:
+        self._kind = kind
+
+    @property
+    def _checked(self) -> checked.Problem:
+        return _ordinary(self._kind).problem
 
     @property
     def name(self) -> str:
-        return self._checked.spec.name
+        return self._kind.spec.name
 
     @property
     def warnings(self) -> list[str]:
         """What is allowed, but probably not meant."""
-        return warning_texts(self._checked)
+        return self._kind.warnings()
 
     def __repr__(self) -> str:
-        return f"<Problem {self.name!r}: {len(self._checked.tasks)} tasks, {len(self._checked.resources)} resources>"
+        tables = ", ".join(f"{len(table.rows)} {name}" for name, table in self._kind.spec.tables.items())
+        return f"<Problem {self.name!r}: {tables}>"
 
 
 def load(
@@ -111,13 +108,7 @@ def load(
     _expect(source, str | os.PathLike | Mapping, "the spec", "a path or a mapping")
     _expect(data or {}, Mapping, "data", 'a mapping, such as {"tasks": rows}')
     _expect(settings or {}, Mapping, "settings", 'a mapping, such as {"solver.seed": 1}')
-    spec = load_spec(source, data=data or {}, settings=settings or {})
-    try:
-        return Problem(check_problem(spec))
-    except SpecError as error:
-        for warning in spec.warnings:  # a guessed encoding, say, may be the very cause
-            error.add_note(str(warning))
-        raise
+    return Problem(kind_of(load_spec(source, data=data or {}, settings=settings or {})))
 
 
 def solve(
@@ -139,17 +130,21 @@ def solve(
     `start_from` is an earlier schedule to improve on; what had begun in it before `now` stays as it is. `progress`
     is called every so often. Once `stop` is set, or gives true, the best schedule so far is returned.
     """
-    from reconf import solver
+    from reconf.solver.solving import run_search
 
-    problem = replan(problem, start_from, now)
+    kind = replan(problem, start_from, now)._kind
     options = {"time": time, "max_evals": max_evals, "seed": seed, "workers": workers}
-    settings = _overridden(problem._checked.spec.solver, {**options, "algorithm": algorithm, "backend": backend})
+    settings = _overridden(kind.spec.solver, {**options, "algorithm": algorithm, "backend": backend})
     stopped: Any = getattr(stop, "is_set", stop)  # the events of `multiprocessing` will do too
     for name, function in (("progress", progress), ("stop", stopped)):
         if function is not None and not callable(function):
             raise TypeError(f"{name} should be a function, but is a {type(function).__name__}")
-    outcome = solver.solve(problem._checked, settings, progress=progress, stop=stopped)
-    return Result(Report(problem._checked, outcome.verdict, outcome, problem._replanned))
+    return Result(kind.answer(run_search(kind.search, settings, progress=progress, stop=stopped)))
+
+
+def best_so_far(problem: Problem, progress: Progress) -> Result | None:
+    """The verified result that a run would have given had it stopped at its last improvement."""
+    return Result(problem._kind.answer(progress._found)) if progress._found else None
 
 
 def verify(
@@ -159,20 +154,22 @@ def verify(
 
     `start_from` and `now` hold it to the terms of a replan, as in `solve`.
     """
-    from reconf.schedule import verifier
-
-    problem = replan(problem, start_from, now)
-    if isinstance(schedule, Result) and schedule._report.problem.spec is problem._checked.spec:
-        found = schedule._report
-        if start_from is None and now is None:
-            problem = Problem(found.problem, found.replanned)
-    plan = _plan(problem, schedule, lenient=False)
-    verdict = verifier.verify(problem._checked, plan.placements, tolerance=plan.tolerance)
-    return Result(Report(problem._checked, verdict, replanned=problem._replanned, notes=plan.notes))
+    kind = replan(problem, start_from, now)._kind
+    own = isinstance(schedule, Result) and schedule._answer.spec is kind.spec and isinstance(kind, Ordinary)
+    if (
+        own
+        and start_from is None
+        and now is None
+        and isinstance(schedule, Result)
+        and "assignments" in schedule._document
+    ):
+        kind = Ordinary(schedule._report.problem, schedule._report.replanned)
+    return Result(kind.verify(_source(schedule)))
 
 
 def explain(problem: Problem, schedule: Schedule, task: str) -> Explanation:
     """The reasons for a task's place in a schedule, or for its absence."""
+    _ordinary(problem._kind)
     report, task = verify(problem, schedule)._report, str(task)
     tasks = report.problem.spec.tasks.by_id
     if task not in tasks:
@@ -185,19 +182,12 @@ def replan(problem: Problem, start_from: Schedule | None, now: Moment | None) ->
     _expect(problem, Problem, "the problem", "what reconf.load gives")
     if start_from is None and now is None:
         return problem
-    spec = problem._checked.spec
-    moment = None if now is None else spec.timeline.read(now, Place("--now"))
-    if start_from is None:
-        return Problem(check_problem(spec, now=moment))
-    plan = _plan(problem, start_from, lenient=True)
-    earlier = _with_all_times(problem._checked, plan)
-    replanned = check_problem(spec, earlier=earlier, displaced=plan.displaced, now=moment)
-    return Problem(dataclasses.replace(replanned, warnings=(*replanned.warnings, *plan.notes)), replanned=True)
+    return Problem(problem._kind.replan(None if start_from is None else _source(start_from), now))
 
 
 def describe(problem: Problem) -> dict[str, Any]:
     """How the data was read, the rules in force, and how the problem will be searched."""
-    return describe_problem(problem._checked) | {"warnings": problem.warnings}
+    return problem._kind.describe() | {"warnings": problem.warnings}
 
 
 def evaluate(
@@ -207,43 +197,28 @@ def evaluate(
     spec = load_spec(source, data={}, settings=settings or {})
     if spec.faults:
         raise SpecError(*spec.faults)
-    return evaluate_formula(spec, formula, None if on is None else verify(Problem(check_problem(spec)), on)._report)
+    return evaluate_formula(spec, formula, None if on is None else verify(Problem(kind_of(spec)), on)._report)
 
 
 def check_output(problem: Problem, path: Path) -> None:
     """Refuses now a path that `Result.write` would refuse after the search."""
-    check_target(path, problem._checked.spec)
+    check_target(path, problem._kind.spec.files, problem._kind.formats)
 
 
 def show_result(result: Result, width: int) -> Lines:
-    return result_lines(result._report, width) if result.run else verification_lines(result._report)
+    return result._answer.lines(width)
 
 
-def _plan(problem: Problem, schedule: Schedule, lenient: bool) -> Plan:
-    from reconf.schedule.plans import read_plan
-
+def _source(schedule: Schedule) -> Source:
     _expect(schedule, Result | str | os.PathLike | Mapping, "the schedule", "a Result, a path or a mapping")
-    source = schedule.to_dict() if isinstance(schedule, Result) else schedule
-    return read_plan(problem._checked.spec, source, lenient=lenient)
+    return schedule.to_dict() if isinstance(schedule, Result) else schedule
 
 
-def _with_all_times(problem: checked.Problem, plan: Plan) -> tuple[checked.Placement, ...]:
-    """A plan written by hand may give only starts, but `was` reads ends, and `now` goes by setups."""
-    from reconf.schedule import verifier
-
-    if not problem.timed or not any(old.end is None or old.setup_start is None for old in plan.placements):
-        return plan.placements
-    try:
-        bookings = {booking.task: booking for booking in verifier.verify(problem, plan.placements).bookings}
-    except SpecError:
-        return plan.placements  # the data has changed so much that the old plan cannot be worked out
-
-    def completed(old: checked.Placement) -> checked.Placement:
-        times = {key: getattr(bookings.get(old.task), key, math.inf) for key in ("setup_start", "end")}
-        found = {key: time for key, time in times.items() if getattr(old, key) is None and math.isfinite(time)}
-        return dataclasses.replace(old, **found)  # type: ignore[arg-type]
-
-    return tuple(map(completed, plan.placements))
+def _ordinary(kind: Kind) -> Ordinary:
+    if not isinstance(kind, Ordinary):
+        hint = "reconf verify scores its results, and lists the rules that they break."
+        raise SpecError(Fault(f"this works on schedules of tasks, and not in the pack {kind.spec.pack}", hint=hint))
+    return kind
 
 
 def _overridden(settings: Solver, options: Mapping[str, object]) -> Solver:

@@ -2,7 +2,7 @@
 
 import pytest
 
-from reconf.solver import solve
+from reconf.solver.scheduling import solve
 from reconf.spec import Solver
 from tests.support.enumeration import ENUMERABLE, enumerated
 from tests.support.oracle import accepts, optimum, score_of

@@ -153,7 +153,7 @@ def new(
 @app.command("import")
 def import_(
     format: Annotated[
-        str, _argument("FORMAT", "tsplib, solomon, vrplib, lilim, jssp, fjsp, flowshop, wt, psplib or gap.")
+        str, _argument("FORMAT", "Such as tsplib, jssp, psplib, gap, carp or scp. An unknown one lists them all.")
     ],
     file: Annotated[Path, _argument("FILE", "The benchmark file.")],
     folder: Annotated[Path, _option("-o --output", "DIR", "The folder for spec.yaml and its tables.")],

@@ -39,7 +39,7 @@ def chart_data(report: Report, lanes: list[Lane]) -> Document:
         tasks[task.index]["point"] = point
     return {
         "timed": report.problem.timed,
-        "clock": _clock(report.timeline, span),
+        "clock": clock_data(report.timeline, span),
         "span": span,
         "now": figure(report.problem.now),
         "legend": legend,
@@ -85,7 +85,7 @@ def _span(report: Report) -> Span:
     return first, last if last > first else first + max(1.0, abs(first) * 1e-6)
 
 
-def _clock(line: Timeline, span: Span) -> Document:
+def clock_data(line: Timeline, span: Span) -> Document:
     """The page gets the zone's offsets, since a browser's own rules for it may be older or newer."""
     margin = (span[1] - span[0]) / 10
     first, last = span[0] - margin, span[1] + margin

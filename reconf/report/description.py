@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import dataclasses
 import math
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from rich.text import Text
 
 from reconf.engines.choice import choose
+from reconf.errors import series
 from reconf.formula.nodes import Source
 from reconf.report.document import FORMAT, Document
 from reconf.report.figures import counted, json_time, readable
 from reconf.report.layout import Lines, columns, line, section
 from reconf.schedule.problem import CheckedNeed, Problem
 from reconf.schedule.splitting import goal_of
+from reconf.spec.spec import Spec
 
 _MULTITASKING = {
     "none": "one task at a time",
@@ -24,20 +27,32 @@ _MULTITASKING = {
 
 
 def describe_problem(problem: Problem) -> Document:
-    spec, timeline = problem.spec, problem.spec.timeline
+    return _described(problem.spec, problem.timed, _semantics(problem), _structure(problem)) | _engine(problem)
+
+
+def describe_pack(spec: Spec, facts: Sequence[str], algorithms: Sequence[str]) -> Document:
+    objective = spec.objective
+    terms = (
+        [(f"{objective.sense}.{name}", rank[name]) for rank in objective.ranks for name in rank] if objective else []
+    )
+    rules = {f"require.{name}": source for name, source in spec.require.items()}
+    semantics = {**spec.hooks, **spec.pack_hooks, **rules, **dict(terms)}
+    search = {"engine": spec.pack, "obstacle": None, "pack": spec.pack, "algorithms": list(algorithms)}
+    return _described(spec, "time" in spec.places, semantics, facts) | search
+
+
+def _described(spec: Spec, timed: bool, semantics: Mapping[str, Source], structure: Sequence[str]) -> Document:
+    timeline = spec.timeline
     window = {"start": json_time(timeline, timeline.start), "end": json_time(timeline, timeline.end)}
     definitions = spec.scope.definitions.items()
     return {
         "reconf": FORMAT,
         "name": spec.name,
-        "time": {"unit": timeline.unit, **window, "zone": timeline.zone and timeline.zone.key}
-        if problem.timed
-        else None,
+        "time": {"unit": timeline.unit, **window, "zone": timeline.zone and timeline.zone.key} if timed else None,
         "data": [dataclasses.asdict(reading) for reading in spec.readings],
         "define": {_signature(name, entry.parameters): _text(entry.source) for name, entry in definitions},
-        "semantics": {key: _text(source) for key, source in _semantics(problem).items()},
-        "structure": _structure(problem),
-        **_engine(problem),
+        "semantics": {key: _text(source) for key, source in semantics.items()},
+        "structure": list(structure),
     }
 
 
@@ -132,6 +147,8 @@ def _window(time: dict[str, Any] | None) -> list[str]:
 
 
 def _engine_lines(description: Document) -> Lines:
+    if "algorithms" in description:
+        return [line(f"  The algorithms that fit are {series(description['algorithms'])}.")]
     lines = [line(f"  The {description['engine']} engine will search.")]
     if obstacle := description["obstacle"]:
         lines.append(line(f"  The {obstacle['engine']} engine is faster, but does not apply: {obstacle['reason']}"))

@@ -11,6 +11,7 @@ from reconf.report.figures import figure, json_time
 from reconf.report.report import Report
 from reconf.schedule.problem import Placement
 from reconf.schedule.verdict import Booking
+from reconf.solver.outcome import Run
 
 FORMAT = 1
 TIMES = ("setup_start", "start", "end", "wrapup_end")
@@ -35,14 +36,12 @@ def result_document(report: Report) -> Document:
         "unassigned": [{"task": out.task.id, "reason": out.reason, "detail": out.detail} for out in verdict.left_out],
         "violations": [{"rule": violation.rule, "detail": violation.detail} for violation in verdict.violations],
         **({"moved": moved} if report.replanned else {}),
-        "run": _run(report),
+        "run": run_document(outcome.run) if outcome else None,
     }
 
 
-def _run(report: Report) -> Document | None:
-    if report.outcome is None:
-        return None
-    run = dataclasses.asdict(report.outcome.run)
+def run_document(record: Run) -> Document:
+    run = dataclasses.asdict(record)
     return {key: figure(round(value, 3)) if isinstance(value, float) else value for key, value in run.items()}
 
 
@@ -87,5 +86,5 @@ def json_text(document: Document, ascii_only: bool = False) -> str:
     return "{\n" + ",\n".join(f"  {dump(key)}: {entry(value)}" for key, value in document.items()) + "\n}\n"
 
 
-def write_json(report: Report) -> bytes:
-    return json_text(result_document(report)).encode("utf-8", "backslashreplace")
+def json_bytes(document: Document) -> bytes:
+    return json_text(document).encode("utf-8", "backslashreplace")

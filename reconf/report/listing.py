@@ -12,17 +12,17 @@ from reconf.report.figures import counted, readable
 from reconf.report.layout import Lines, and_more, columns, line
 from reconf.report.report import Report
 from reconf.schedule.verdict import Booking
+from reconf.spec.timeline import Timeline
 
 MOST_RESOURCES = 30
 _MOST_TASKS = 150  # a schedule of more is shortened to about a third of this
 
 
-class Clock:
+class TimeText:
     """Shows times to the minute, unless the schedule is so short that seconds matter."""
 
-    def __init__(self, report: Report) -> None:
-        self._timeline = timeline = report.timeline
-        span = max((booking.wrapup_end for booking in report.verdict.bookings), default=0.0) - timeline.start
+    def __init__(self, timeline: Timeline, last: float) -> None:
+        self._timeline, span = timeline, last - timeline.start
         coarse = timeline.unit != "seconds" and span * timeline.unit_seconds >= 3600
         self._step = (60 if coarse else 1) / timeline.unit_seconds
 
@@ -47,6 +47,11 @@ class Clock:
 
     def _rounded(self, time: float) -> float:
         return round(time / self._step) * self._step
+
+
+class Clock(TimeText):
+    def __init__(self, report: Report) -> None:
+        super().__init__(report.timeline, max((work.wrapup_end for work in report.verdict.bookings), default=0.0))
 
 
 def listing(report: Report) -> Lines:

@@ -7,8 +7,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from reconf.report.document import result_document
-from reconf.report.report import Report, Status, warning_texts
+from reconf.errors import Fault, SpecError
+from reconf.report.answer import Answer, ScheduleAnswer
+from reconf.report.report import Report, Status
 from reconf.report.writers import save
 
 
@@ -22,15 +23,33 @@ class Record(dict[str, Any]):
             raise AttributeError(f"this has no {name}, only {', '.join(self)}") from None
 
 
-class Result:
-    """A schedule that has been through the verifier. Its attributes are the keys of the JSON result."""
+def _with_records(value: Any) -> Any:
+    if isinstance(value, dict):
+        return Record({key: _with_records(item) for key, item in value.items()})
+    return [_with_records(item) for item in value] if isinstance(value, list) else value
 
-    def __init__(self, report: Report) -> None:
-        self._report = report
+
+class Result:
+    """A plan that has been through the verifier. Its attributes are the keys of the JSON result."""
+
+    def __init__(self, answer: Answer) -> None:
+        self._answer = answer
+
+    @property
+    def _report(self) -> Report:
+        if not isinstance(self._answer, ScheduleAnswer):
+            raise SpecError(Fault("this result is not one schedule", hint="Name a point of a front as in plan.json#3."))
+        return self._answer.report
 
     @cached_property
     def _document(self) -> dict[str, Any]:
-        return result_document(self._report)
+        return self._answer.document()
+
+    def __getattr__(self, name: str) -> Any:
+        """The keys that a pack or a front adds, such as `front`."""
+        if name.startswith("_") or name not in self._document:
+            raise AttributeError(f"this result has no {name}")
+        return _with_records(self._document[name])
 
     def _records(self, key: str) -> list[Record]:
         return [Record(entry) for entry in self._document.get(key, ())]
@@ -38,7 +57,8 @@ class Result:
     @property
     def status(self) -> Status:
         """`optimal` with a proof; `incomplete` if a required task is left out or a rule is broken."""
-        return self._report.status
+        status: Status = self._document["status"]
+        return status
 
     @cached_property
     def objective(self) -> Any:
@@ -83,16 +103,17 @@ class Result:
     @property
     def warnings(self) -> list[str]:
         """Those of the problem, and those about a plan that was read. They are not in the JSON."""
-        return warning_texts(self._report.problem, self._report.notes)
+        return self._answer.warnings()
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON result as plain dicts and lists, which are the caller's to change."""
-        return result_document(self._report)
+        return self._answer.document()
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Saves the result in the format that the name's ending says."""
-        save(self._report, Path(path))
+        save(Path(path), self._answer.spec.files, self._answer.writers())
 
     def __repr__(self) -> str:
         counts = f"{len(self.assignments)} placed, {len(self.unassigned)} left out, {len(self.violations)} violations"
+        counts = counts if "assignments" in self._document else counts.rpartition(", ")[2]
         return f"<Result {self.status}: objective {self.objective}, {counts}>"

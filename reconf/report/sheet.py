@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import io
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from reconf.report.document import TIMES
@@ -24,7 +25,7 @@ class Time(NamedTuple):
     number: float
 
 
-Cell = str | int | bool | Time | None
+Cell = str | float | bool | Time | None
 
 
 class Sheet(NamedTuple):
@@ -83,11 +84,14 @@ def time_text(timeline: Timeline, time: float) -> str:
 
 
 def write_csv(report: Report) -> bytes:
-    """With a byte-order mark, without which Excel would not read it as UTF-8."""
     columns, rows = plan_sheet(report)
+    return csv_bytes(report.timeline, [columns, *([row.get(column) for column in columns] for row in rows)])
+
+
+def csv_bytes(timeline: Timeline, grid: Iterable[Iterable[Cell]]) -> bytes:
+    """With a byte-order mark, without which Excel would not read it as UTF-8."""
     text = io.StringIO()
-    grid: list[list[Cell]] = [[*columns], *([row.get(column) for column in columns] for row in rows)]
-    csv.writer(text).writerows([_cell_text(report.timeline, cell) for cell in cells] for cells in grid)
+    csv.writer(text).writerows([_cell_text(timeline, cell) for cell in cells] for cells in grid)
     return text.getvalue().encode("utf-8-sig", "backslashreplace")
 
 
@@ -96,4 +100,6 @@ def _cell_text(timeline: Timeline, cell: Cell) -> str:
         return time_text(timeline, cell.number)
     if isinstance(cell, str):
         return f"'{cell}" if cell.startswith(_GUARDED) else cell
+    if isinstance(cell, float):
+        return spell(trimmed(cell))
     return "" if cell is None else str(cell).lower()

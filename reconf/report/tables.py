@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from reconf.report.figures import readable
 from reconf.report.lanes import Lane, Stint
-from reconf.report.listing import Clock
+from reconf.report.listing import Clock, TimeText
 from reconf.report.report import Report
 from reconf.report.sheet import Time
 from reconf.schedule.problem import Placement
@@ -33,6 +33,14 @@ def table_of(headings: Sequence[str], rows: list[list[Entry]], tasks: Sequence[i
     """Without the columns that have nothing in them."""
     kept = [column for column in range(len(headings)) if any(row[column] not in (None, "") for row in rows)]
     return Table([headings[column] for column in kept], [[row[column] for column in kept] for row in rows], tasks)
+
+
+def entry_text(entry: Entry, clock: TimeText, since: float | None) -> str:
+    if isinstance(entry, Time):
+        return clock.show(entry.number, since)
+    if isinstance(entry, Length):
+        return clock.length(entry.amount)
+    return "" if entry is None else entry if isinstance(entry, str) else readable(entry)
 
 
 def work_lists(report: Report, lanes: Iterable[Lane]) -> list[Table]:

@@ -12,12 +12,14 @@ from reconf.report.report import Report
 from reconf.report.strips import strips
 from reconf.schedule.problem import Placement
 from reconf.schedule.verdict import Booking
+from reconf.solver.outcome import Run
 
 _MOST_LISTED = 25
 _STOPS = {
     "time": "the time was up",
     "max_evals": "the limit on evaluations was reached",
     "stalled": "progress had stalled",
+    "cooled": "acceptance had fallen to its end",
     "optimal": "nothing can be better",
     "interrupted": "it was interrupted",
 }
@@ -108,10 +110,11 @@ def _gap(report: Report) -> str:
 
 
 def run_lines(report: Report) -> Lines:
-    if report.outcome is None:
-        return []
-    run = report.outcome.run
+    return [line(run_sentence(report.outcome.run), "dim")] if report.outcome else []
+
+
+def run_sentence(run: Run) -> str:
     why = _STOPS.get(run.stopped_by, f"{run.stopped_by} was reached")
     effort = f"{counted(run.evaluations, 'evaluation')} in {run.search_seconds:.1f} s"
     method = f"{run.algorithm}, {run.engine} engine, {run.backend}, seed {run.seed}, {counted(run.workers, 'worker')}"
-    return [line(f"{effort} ({method}); stopped because {why}.", "dim")]
+    return f"{effort} ({method}); stopped because {why}."

@@ -11,9 +11,8 @@ from reconf.report.sheet import Time, plan_sheet
 from reconf.report.tables import Entry, Length, Table, broken_table, left_out_table, moved_table, table_of, work_lists
 from reconf.report.terminal import run_lines, verdict_line
 from reconf.report.usage import peaks, time_use
+from reconf.report.view_forms import MOST_SHEETS
 from reconf.report.worksheets import Book
-
-MOST_WORK_SHEETS = 100  # beyond this nobody finds a tab, and one sheet with a filter serves better
 
 
 def write_workbook(report: Report) -> bytes:
@@ -45,7 +44,7 @@ def _add_work_lists(book: Book, report: Report, lanes: list[Lane]) -> list[str |
     """Gives the name of each lane's sheet. One without work has none."""
     working = [lane for lane in lanes if lane.stints]
     tables = work_lists(report, working)
-    if len(working) <= MOST_WORK_SHEETS:
+    if len(working) <= MOST_SHEETS:
         names = iter([book.add_table(lane.name, table) for lane, table in zip(working, tables, strict=True)])
     else:
         breaks = list(itertools.accumulate(len(table.rows) for table in tables[:-1]))

@@ -64,11 +64,13 @@ class Book:
         sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
         return sheet
 
-    def add_table(self, wanted: str, table: Table, breaks: Sequence[int] = ()) -> str:
+    def add_table(self, wanted: str, table: Table, breaks: Sequence[int] = (), note: str = "") -> str:
         """A sheet of one table, with a new page after each count of rows in `breaks`. Gives the sheet's name."""
         sheet = self.add_sheet(wanted)
         widths = self._write_table(sheet, 0, table)
         _set_widths(sheet, widths)
+        if note:
+            self._write_text(sheet, len(table.rows) + 2, 0, note, "sentence")
         if sum(widths) > 80:
             sheet.set_landscape()
         if table.rows:

@@ -1,4 +1,4 @@
-"""The files that a result can be saved as."""
+"""Saves results without harming what is there."""
 
 from __future__ import annotations
 
@@ -6,49 +6,28 @@ import contextlib
 import os
 import secrets
 import shutil
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from pathlib import Path
 
 from reconf.errors import Fault, Place, SpecError, nearest
-from reconf.report.document import write_json
-from reconf.report.report import Report
-from reconf.report.sheet import write_csv
-from reconf.spec.spec import Spec
 
 
-def _write_workbook(report: Report) -> bytes:
-    from reconf.report.workbook import write_workbook
-
-    return write_workbook(report)
-
-
-def _write_page(report: Report) -> bytes:
-    from reconf.report.page import write_page
-
-    return write_page(report)
-
-
-# By the ending of the file's name. A writer imports any heavy library late, since every command loads this table.
-WRITERS: dict[str, Callable[[Report], bytes]] = {
-    ".json": write_json,
-    ".csv": write_csv,
-    ".xlsx": _write_workbook,
-    ".html": _write_page,
-}
-
-
-def check_target(path: Path, spec: Spec) -> None:
+def check_target(path: Path, inputs: Collection[Path], endings: Collection[str]) -> None:
     """Refuses a path that a result cannot be saved at, or must not be."""
     with _failing_clearly(path):
-        _check_name(path, spec)
+        _check_name(path, inputs, endings)
         with _draft_beside(Path(os.path.realpath(path))):
             pass
 
 
-def save(report: Report, path: Path) -> None:
-    """Replaces the file in one step, so that a reader finds the whole old plan or the whole new one."""
-    check_target(path, report.problem.spec)
-    content = WRITERS[path.suffix.lower()](report)
+def save(path: Path, inputs: Collection[Path], writers: Mapping[str, Callable[[], bytes]]) -> None:
+    """`writers` goes by the ending of the name. `inputs` are the files that must not be replaced."""
+    check_target(path, inputs, writers)
+    replace_file(path, writers[path.suffix.lower()]())
+
+
+def replace_file(path: Path, content: bytes) -> None:
+    """In one step, so that a reader finds the whole old file or the whole new one."""
     target = Path(os.path.realpath(path))  # a link stays a link
     with _failing_clearly(path), _draft_beside(target) as draft:
         with draft.open("wb") as file:
@@ -60,19 +39,19 @@ def save(report: Report, path: Path) -> None:
         draft.replace(target)
 
 
-def _check_name(path: Path, spec: Spec) -> None:
+def _check_name(path: Path, inputs: Collection[Path], endings: Collection[str]) -> None:
     def refusal(message: str, hint: str = "Choose another name.") -> SpecError:
         return SpecError(Fault(message, Place(str(path)), hint))
 
     if path.exists() and not path.is_file():
         raise refusal("this is a folder, not a file" if path.is_dir() else "this is not an ordinary file")
-    if path.suffix.lower() not in WRITERS:
-        match = nearest(path.suffix, WRITERS)
-        hint = f"{f'Did you mean {path.stem}{match}? ' if match else ''}End the name with one of {', '.join(WRITERS)}."
+    if path.suffix.lower() not in endings:
+        match = nearest(path.suffix, endings)
+        hint = f"{f'Did you mean {path.stem}{match}? ' if match else ''}End the name with one of {', '.join(endings)}."
         raise refusal(f"a result cannot be written as {path.suffix or 'a file with no ending'}", hint)
     if not path.parent.is_dir():
         raise refusal(f"there is no folder {path.parent}", "Create it first, or choose another.")
-    if path.exists() and any(file.exists() and path.samefile(file) for file in spec.files):
+    if path.exists() and any(file.exists() and path.samefile(file) for file in inputs):
         raise refusal("the spec reads this file, and the result would replace it")
     if path.exists() and not os.access(path, os.W_OK):
         raise refusal("this file is read-only")

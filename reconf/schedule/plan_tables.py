@@ -49,13 +49,18 @@ def read_plan_table(source: Path | Mapping[str, Any], spec: Spec) -> PlanTable:
     return _of_grid(parse_grid(content, place, {"sheet": sheet}, ("Schedule", "*")), spec)
 
 
+def check_version(version: Raw, source: Place) -> None:
+    if version is None:
+        return
+    if not (isinstance(version, str) and is_simple(version)):
+        raise SpecError(Fault("the key reconf should hold the number of the format", source, _RESULT_HINT))
+    if float(version) > VERSION:
+        message = f"this result has format {version}, and this reconf reads up to {VERSION}"
+        raise SpecError(Fault(message, source, "Install a newer reconf."))
+
+
 def _of_result(result: Raw, source: Place, warnings: list[Fault]) -> PlanTable:
-    if isinstance(result, dict) and (version := result.get("reconf")) is not None:
-        if not (isinstance(version, str) and is_simple(version)):
-            raise SpecError(Fault("the key reconf should hold the number of the format", source, _RESULT_HINT))
-        if float(version) > VERSION:
-            message = f"this result has format {version}, and this reconf reads up to {VERSION}"
-            raise SpecError(Fault(message, source, "Install a newer reconf."))
+    check_version(result.get("reconf") if isinstance(result, dict) else None, source)
     entries = result.get("assignments") if isinstance(result, dict) else None
     if not isinstance(entries, list):
         raise SpecError(Fault("this has no list of assignments", source, _RESULT_HINT))

@@ -58,7 +58,10 @@ class Runner(Generic[S]):
         stop: Callable[[], bool],
         report: Callable[[Standing[S]], None],
         is_optimal: Callable[[Score], bool],
+        merge: Callable[[tuple[S, Score], tuple[S, Score]], tuple[S, Score]] | None = None,
     ) -> None:
+        """With `merge`, the standing solution is made of all that the searchers find, and is not just the best."""
+        self._merge = merge
         self._teams = [list(team) for team in teams]
         self._searchers = [searcher for team in teams for searcher in team]
         self._budget, self._began, self._stop, self._report, self._is_optimal = budget, began, stop, report, is_optimal
@@ -175,7 +178,10 @@ class Runner(Generic[S]):
         standing.evaluations = sum(searcher.clock.evaluations for searcher in self._searchers)
         for searcher in active:
             score = searcher.score()
-            if score is not None and is_better(score, standing.score):
+            if score is not None and self._merge and standing.solution is not None and standing.score is not None:
+                both = (standing.solution, standing.score), (searcher.best(), score)
+                standing.solution, standing.score = self._merge(*both)
+            elif score is not None and is_better(score, standing.score):
                 standing.score, leader = score, searcher
             if running(searcher.clock):  # it returned of its own accord
                 self._last_stop = getattr(searcher, "stopped_by", self._last_stop)

@@ -1,5 +1,1 @@
 """From a checked problem to a verified schedule: picks the searchers, runs them, and has the result judged."""
-
-from reconf.solver.solving import solve
-
-__all__ = ["solve"]

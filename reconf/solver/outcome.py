@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
 if TYPE_CHECKING:
-    from reconf.schedule.problem import Placement
     from reconf.schedule.verdict import Verdict
+    from reconf.solver.search import Search
+
+S = TypeVar("S")
 
 
 @dataclass(frozen=True)
@@ -21,8 +23,8 @@ class Progress:
     objective: tuple[float, ...] = ()
     left_out: int = 0  # required tasks
     broken: int = 0  # rules
-    # The best schedule so far, not yet verified. It stays valid after the run has gone on.
-    _placements: Callable[[], Sequence[Placement]] | None = field(default=None, repr=False, compare=False)
+    # The best solution so far, not yet verified. It stays valid after the run has gone on.
+    _found: Found[Any] | None = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True)
@@ -35,8 +37,27 @@ class Run:
     evaluations: int
     search_seconds: float
     compile_seconds: float
-    # time, max_evals, stalled, optimal, interrupted, max_top_dog_age or max_duplicates
+    # time, max_evals, stalled, optimal, interrupted, cooled, max_top_dog_age or max_duplicates
     stopped_by: str
+
+
+@dataclass(frozen=True)
+class Found(Generic[S]):
+    """What a search has come to, before it is verified."""
+
+    search: Search[S]
+    solution: S
+    run: Run
+    history: tuple[Progress, ...] = ()  # each improvement
+
+    @property
+    def bound(self) -> float | None:
+        least = self.search.bound
+        return None if least is None else (-least if self.search.maximize else least) + 0.0
+
+    def proves(self, objective: Sequence[float]) -> bool:
+        """Whether a complete solution with this verified objective is optimal."""
+        return self.search.is_optimal((0.0, 0.0, 0.0, *(-rank if self.search.maximize else rank for rank in objective)))
 
 
 @dataclass(frozen=True)

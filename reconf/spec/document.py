@@ -14,6 +14,7 @@ from reconf.spec.encoding import decode
 from reconf.spec.files import Files
 from reconf.spec.findings import Findings, quote
 from reconf.spec.raw import Home, Map, Plain, Raw, Seq, Spot, adopt
+from reconf.spec.vocabulary import installed_packs
 from reconf.spec.yaml_reader import read_yaml
 
 OBJECTIVES = ("minimize", "maximize", "pareto")
@@ -36,7 +37,15 @@ def parse_setting(text: str) -> tuple[str, Any]:
 
 
 def templates() -> dict[str, Path]:
-    return {path.parent.name: path for path in sorted(shipped_folder("specs").glob("*/template.yaml"))}
+    """The core's, and then those of packs."""
+    found = _templates_in(shipped_folder("specs"))
+    for pack in installed_packs().values():
+        found |= {name: path for name, path in _templates_in(pack.templates).items() if name not in found}
+    return found
+
+
+def _templates_in(folder: Path | None) -> dict[str, Path]:
+    return {path.parent.name: path for path in sorted(folder.glob("*/template.yaml"))} if folder else {}
 
 
 def read_document(
@@ -84,45 +93,48 @@ def _check_format(document: Map) -> None:
     if isinstance(version, str) and version.replace(".", "", 1).isdecimal() and float(version) > FORMAT:
         message = f"this spec is in format {version}, and this version of reconf reads format {FORMAT}"
         raise SpecError(Fault(message, document.place("reconf"), "Upgrade reconf."))
-    if (pack := document.get("pack")) is not None:
-        message = f"there is no pack {quote(pack) if isinstance(pack, str) else 'of this name'}"
-        raise SpecError(Fault(message, document.place("pack"), "No packs are installed. Remove the key."))
 
 
 def _extended(document: Map, chain: list[str], files: Files, findings: Findings) -> Map:
     name = document.get("extends")
     if name is None:
         return document
-    place, known = document.place("extends"), templates()
+    place, known = document.place("extends"), _templates_in(shipped_folder("specs"))
+    if not isinstance(name, str) or not (name in known or _is_path(name)):
+        known = templates()  # loading the packs takes a moment
     if not isinstance(name, str):
         raise SpecError(Fault("extends takes the name of one template or spec file", place, suggestion("", known)))
     if name in known:
         path, reader, label = known[name], Files(), f"template {name}"
     else:
         path, reader, label = files.find(name, document.spots["extends"].home.folders), files, ""
-        if not any(mark in name for mark in "./\\"):
+        if not _is_path(name):
             raise SpecError(Fault(f"there is no template {quote(name)}", place, suggestion(name, known, most=30)))
     base = _read_file(path, place, True, reader, findings, label)
     if (real := os.path.realpath(path)) in chain:
         circle = " → ".join(Path(link).name for link in [*chain[chain.index(real) :], real])
         raise SpecError(Fault(f"these specs extend each other in a circle: {circle}", place))
     limits.refuse_above(limits.EXTENDS, len(chain), "specs that extend one another", place)
-    return _merged(_extended(base, [*chain, real], files, findings), document, ())
+    return merged(_extended(base, [*chain, real], files, findings), document, ())
 
 
-def _merged(base: Map, child: Map, path: tuple[str, ...]) -> Map:
-    merged = base.copy()
+def _is_path(name: str) -> bool:
+    return any(mark in name for mark in "./\\")
+
+
+def merged(base: Map, child: Map, path: tuple[str, ...]) -> Map:
+    whole = base.copy()
     if path == ("semantics",):
-        _displace(merged, [key for key in child if child[key] is not None])
+        _displace(whole, [key for key in child if child[key] is not None])
     for key, value in child.items():
-        old = merged.get(key)
-        if value is None and key in merged:
-            del merged[key]
+        old = whole.get(key)
+        if value is None and key in whole:
+            del whole[key]
         elif isinstance(value, Map) and isinstance(old, Map) and not (path == ("data",) and _new_source(old, value)):
-            merged.put(key, _merged(old, value, (*path, key)), child.spots[key])
+            whole.put(key, merged(old, value, (*path, key)), child.spots[key])
         else:
-            merged.put(key, value, child.spots[key])
-    return merged
+            whole.put(key, value, child.spots[key])
+    return whole
 
 
 def _new_source(old: Map, new: Map) -> bool:

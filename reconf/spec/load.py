@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 import gc
+import json
 import math
 import os
 from collections.abc import Iterator, Mapping
@@ -12,10 +13,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from reconf.errors import Fault, Place, SpecError, nearest, suggestion
-from reconf.formula.nodes import Data
+from reconf.errors import Place, SpecError, suggestion
+from reconf.formula.nodes import Data, Source
 from reconf.formula.scope import Scope
 from reconf.formula.types import INTERVAL, NUMBER, STRING, ListOf
+from reconf.formula.values import Table
 from reconf.spec import limits, schema
 from reconf.spec.calendars import Calendar, read_calendar
 from reconf.spec.columns import Context
@@ -23,15 +25,18 @@ from reconf.spec.commitments import read_frozen, read_needs
 from reconf.spec.data import DataReader
 from reconf.spec.document import OBJECTIVES, SETTING, read_document
 from reconf.spec.entries import MAIN_TABLES
+from reconf.spec.extension import document_model, pack_of
 from reconf.spec.files import Files
 from reconf.spec.findings import Findings
 from reconf.spec.formulas import FormulaReader
 from reconf.spec.grid import field_name
 from reconf.spec.mentions import Mentions
+from reconf.spec.pack_data import check_pack_data, missing_table, warn_of_misnamed_entries, with_pack_types
 from reconf.spec.raw import Map
 from reconf.spec.spec import Spec
 from reconf.spec.structure import validated
 from reconf.spec.timeline import Timeline, read_timeline
+from reconf.spec.vocabulary import Vocabulary
 
 _NOT_HOOKS = (*OBJECTIVES, "multitasking", "needs", "require")
 
@@ -53,10 +58,14 @@ def load_spec(
     try:
         with _collector_paused():
             document = read_document(source, data or {}, settings or {}, files, findings)
-            spec = _read(validated(schema.Document, document, Place(file), findings), file, files, findings)
+            name, pack = pack_of(document)
+            document = validated(document_model(document, name, pack), document, Place(file), findings)
+            if name and pack.tables:
+                document = with_pack_types(document, name, pack, file)
+            spec = replace(_read(document, pack, file, files, findings), pack=name)
     except SpecError as error:
         raise SpecError(*findings.faults, *error.faults) from None
-    _warn_of_idle_settings(document, settings or {}, findings)
+    _warn_of_idle_settings(document, pack, settings or {}, findings)
     return replace(spec, faults=tuple(dict.fromkeys(findings.faults)), warnings=tuple(dict.fromkeys(findings.warnings)))
 
 
@@ -72,21 +81,26 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def _read(document: Map, file: str | None, files: Files, findings: Findings) -> Spec:
+def _read(document: Map, pack: Vocabulary, file: str | None, files: Files, findings: Findings) -> Spec:
     timeline = read_timeline(document.section("time"), findings)
-    context, reader = Context(timeline, Mentions(document), findings), FormulaReader(timeline, findings)
+    context, reader = Context(timeline, Mentions(document, pack), findings), FormulaReader(timeline, findings)
     semantics = document.section("semantics")
     calendars = _calendars(document.section("calendars"), timeline, findings)
     scope = replace(_surroundings(timeline, calendars), definitions=reader.definitions(document.section("define")))
     data = DataReader(document, context, files)
-    data.read(scope, {need["from"] for need in semantics.section("needs").values() if need and need.get("from")})
+    chosen_from = {need["from"] for need in semantics.section("needs").values() if need and need.get("from")}
+    data.read(scope, chosen_from | {name for name, table in pack.tables.items() if table.ids})
+    readings = data.readings()
+    check_pack_data(document, pack, {reading.name: reading for reading in readings}, findings)
+    warn_of_misnamed_entries(document, pack, context.mentions.names, findings)
     _check_names(document, scope, findings)
     scope = replace(scope, data={**scope.data, **data.values})
-    if "resources" not in data.tables:
+    if "resources" not in data.tables and pack.ordinary:
         scope = replace(scope, absent={**scope.absent, "resources": "Add the table resources to data."})
-    if "tasks" not in data.tables:
-        raise SpecError(_no_tasks(document, file))
-    tasks, resources = data.tables["tasks"], data.tables.get("resources")
+    if "tasks" not in data.tables and pack.ordinary:
+        raise SpecError(missing_table(document, "tasks", "List the work to schedule, as in tasks: orders.csv.", file))
+    tasks, resources = data.tables.get("tasks") or Table("tasks"), data.tables.get("resources")
+    solver, options = _solver(document.section("solver"))
     return Spec(
         name=str(document.get("name") or _default_name(file)),
         file=file,
@@ -95,23 +109,38 @@ def _read(document: Map, file: str | None, files: Files, findings: Findings) -> 
         resources=resources,
         scope=scope,
         calendars=calendars,
-        hooks=reader.sources(semantics, "semantics", _NOT_HOOKS),
+        hooks=reader.sources(semantics, "semantics", (*_NOT_HOOKS, *pack.hooks)),
         objective=reader.objective(semantics),
         multitasking=str(semantics.get("multitasking") or "none"),  # type: ignore[arg-type]
         needs=read_needs(semantics.section("needs"), data.tables, reader, context),
         require=reader.sources(semantics.section("require"), "semantics.require"),
-        frozen=read_frozen(document, tasks, resources, context),
+        frozen=read_frozen(document, tasks, resources, context) if pack.ordinary else (),
         display=reader.sources(document.section("display"), "display"),
-        solver=_solver(document.section("solver")),
-        readings=data.readings(),
+        solver=solver,
+        readings=readings,
         places=_places(document),
         times=context.times,
         files=tuple(dict.fromkeys(files.opened)),
+        tables=data.tables,
+        pack_hooks=_pack_hooks(semantics, pack, reader),
+        options=options,
     )
 
 
-def _solver(section: Map) -> schema.Solver:
-    return schema.Solver.model_validate({key: str(value) for key, value in section.items() if value is not None})
+def _pack_hooks(semantics: Map, pack: Vocabulary, reader: FormulaReader) -> dict[str, Source]:
+    plain = {key for key in pack.hooks if not isinstance(semantics.get(key), Map)}
+    found = reader.sources(semantics, "semantics", tuple(semantics.keys() - plain))
+    for key in (key for key in pack.hooks if key not in plain):
+        named = reader.sources(semantics.section(key), f"semantics.{key}")
+        found |= {f"{key}.{name}": source for name, source in named.items()}
+    return found
+
+
+def _solver(section: Map) -> tuple[schema.Solver, dict[str, Any]]:
+    """The core's settings, and the rest."""
+    given = json.loads(json.dumps({key: value for key, value in section.items() if value is not None}))  # as bare text
+    own = {key: given.pop(key) for key in schema.keys_of(schema.Solver) if key in given}
+    return schema.Solver.model_validate(own), given
 
 
 def _default_name(file: str | None) -> str:
@@ -119,13 +148,6 @@ def _default_name(file: str | None) -> str:
         return "Schedule"
     path = Path(os.path.abspath(file))
     return path.parent.name if path.stem == "spec" and path.parent.name else path.stem
-
-
-def _no_tasks(document: Map, file: str | None) -> Fault:
-    place = document.place("data") if "data" in document else Place(file)
-    match = nearest("tasks", document.section("data"))
-    hint = f"Did you mean tasks instead of {match}?" if match else "List the work to schedule, as in tasks: orders.csv."
-    return Fault("data must have the table tasks", place, hint)
 
 
 def _calendars(section: Map, timeline: Timeline, findings: Findings) -> dict[str, Calendar]:
@@ -181,10 +203,10 @@ def _check_names(document: Map, scope: Scope, findings: Findings) -> None:
             findings.fault(f"the table must be named resources, not {name}", place, suggestion(name, MAIN_TABLES))
 
 
-def _warn_of_idle_settings(document: Map, settings: Mapping[str, Any], findings: Findings) -> None:
+def _warn_of_idle_settings(document: Map, pack: Vocabulary, settings: Mapping[str, Any], findings: Findings) -> None:
     """A misspelt key under `data` makes a new entry, and leaves the intended one as it was."""
     keys = [key.split(".") for key in settings if key.startswith("data.") and settings[key] is not None]
-    names = Mentions(document).names | set(MAIN_TABLES) if keys else set()
+    names = Mentions(document, pack).names | set(MAIN_TABLES) if keys else set()
     needs = document.section("semantics").section("needs").values()
     names |= {need.get("from") for need in needs if isinstance(need, Map) and isinstance(need.get("from"), str)}
     for key in keys:

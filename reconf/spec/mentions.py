@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from reconf.spec.brackets import punctuation
 from reconf.spec.grid import field_name
 from reconf.spec.raw import Map, Raw, Seq
+from reconf.spec.vocabulary import Vocabulary
 
 _WORD = re.compile(r"""\"[^"]*"|'[^']*'|(\.\s*)?([^\W\d]\w*)""")
 _INDEXED = re.compile(r"\.(\w+)\s*\[|\b(?:entry|sum|length)\s*\(\s*\w+\.(\w+)\s*[,)]")
@@ -51,13 +52,15 @@ class Mentions:
     Of fields: `indexed` as in `task.x[1]`, `memberships` as in `a in task.x`.
     """
 
-    def __init__(self, document: Map) -> None:
+    def __init__(self, document: Map, pack: Vocabulary) -> None:
         derived = [entry for entry in document.section("data").values() if isinstance(entry, Map) and "for" in entry]
         sections = [*(document.get(key) for key in ("semantics", "define", "display")), *derived]
         texts = {text for section in sections for text in _texts(section)}
         words = [word for text in texts for word in _WORD.findall(text)]
         self.fields = {word for dot, word in words if dot}
         self.names = {word for dot, word in words if word and not dot}
+        self.fields |= {*pack.hooks, *(name for table in pack.tables.values() for name in table.fields)}
+        self.names |= {*pack.tables, *pack.entries, *pack.hooks}
         self.matrices = {name for text in texts for name in _matrices(text)}
         self.indexed = {"".join(groups) for text in texts for groups in _INDEXED.findall(text)}
         links = [document.section("semantics").get(hook) for hook in _LINKS]

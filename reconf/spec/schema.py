@@ -27,6 +27,12 @@ def _objective(value: Any) -> Any:
     return value
 
 
+def _formulas(value: Any) -> Any:
+    for formula in value.values() if isinstance(value, dict) else [value]:
+        _formula(formula)
+    return value
+
+
 def _as_list(value: Any) -> Any:
     return value if isinstance(value, list) else [value]
 
@@ -47,6 +53,7 @@ def _one_or_more(item: dict[str, Any]) -> WithJsonSchema:
 _PHASE = {"enum": ["setup", "task", "wrapup"]}
 Text = Annotated[str, WithJsonSchema({"type": ["string", "number"]})]
 Formula = Annotated[Any, BeforeValidator(_formula), WithJsonSchema(_FORMULA)]
+Formulas = Annotated[Any, BeforeValidator(_formulas), WithJsonSchema({"anyOf": [_FORMULA, _TERMS]})]
 Objective = Annotated[Any, BeforeValidator(_objective), WithJsonSchema(_OBJECTIVE)]
 Shifts = Annotated[list[str], BeforeValidator(_as_list), _one_or_more({"type": "string"})]
 Span = Annotated[Any, BeforeValidator(_as_span)]
@@ -181,6 +188,10 @@ class Solver(Section):
     parent_scalar: float | None = _key("The chance of being a parent, relative to the next better one.", gt=0, le=1)
     max_top_dog_age: int | None = _key("Stop after this many schedules without a new best.", ge=1, lt=2**63)
     max_duplicates: int | None = _key("Stop after this many duplicate schedules.", ge=1, lt=2**63)
+    offspring: int | None = _key("How many children rt makes in a generation.", ge=1, le=1_000_000)
+    half_life: float | None = _key("In how many chains saad, 2mt and rt halve their acceptance.", gt=0, le=1e9)
+    chain_length: int | None = _key("How many schedules they try at one temperature.", ge=1, le=10**12)
+    stop_chains: int = Field(10, description="They stop when so many chains would take no loss.", ge=1, le=10**6)
 
 
 class Document(Section):
@@ -207,8 +218,7 @@ def keys_of(model: type[Section]) -> list[str]:
     return [field.alias or name for name, field in model.model_fields.items()]
 
 
-def json_schema() -> dict[str, Any]:
-    """The JSON Schema of a spec."""
+def core_json_schema() -> dict[str, Any]:
     schema = Document.model_json_schema()
     schema["$defs"] |= {model.__name__: model.model_json_schema() for model in (DataFile, DerivedTable)}
     entries = [{"$ref": "#/$defs/DataFile"}, {"$ref": "#/$defs/DerivedTable"}, {"description": "Values, or a file."}]

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
-from reconf.errors import Fault, Place
+from pydantic import BaseModel, ValidationError
+
+from reconf.errors import Fault, Place, SpecError
 from reconf.formula.nodes import Source
 from reconf.formula.scope import Scope
 from reconf.formula.values import Table
@@ -16,6 +18,7 @@ if TYPE_CHECKING:
     from reconf.spec.schema import Solver
     from reconf.spec.timeline import Timeline
 
+M = TypeVar("M", bound=BaseModel)
 Multitasking = Literal["none", "ungrouped", "grouped"]
 Phase = Literal["setup", "task", "wrapup"]
 
@@ -93,3 +96,15 @@ class Spec:
     warnings: tuple[Fault, ...] = ()
     times: dict[str, TimeField] = field(default_factory=dict)  # by path, such as `tasks.due` or `settings.opening`
     files: tuple[Path, ...] = ()  # every file that was read, other than templates
+    pack: str | None = None
+    tables: dict[str, Table] = field(default_factory=dict)  # all of them. Without tasks, `tasks` is an empty one
+    pack_hooks: dict[str, Source] = field(default_factory=dict)  # a named formula is under `key.name`
+    options: dict[str, Any] = field(default_factory=dict)  # what `solver` holds for packs, as text
+
+    def settings(self, model: type[M]) -> M:
+        """A pack's own keys of `solver`."""
+        try:
+            return model.model_validate({key: self.options[key] for key in model.model_fields if key in self.options})
+        except ValidationError as error:
+            refused = ((f"solver.{''.join(map(str, each['loc'][:1]))}", each["msg"]) for each in error.errors())
+            raise SpecError(*(Fault(rule, self.places.get(key, Place(key=key))) for key, rule in refused)) from None

@@ -11,6 +11,7 @@ from reconf.errors import Fault, Place, nearest, suggestion
 from reconf.spec import schema
 from reconf.spec.findings import Findings, quote
 from reconf.spec.raw import Map, Raw, Seq
+from reconf.spec.vocabulary import installed_packs
 
 _EXPECTED = {
     "dict_type": "a mapping of keys to values",
@@ -101,9 +102,14 @@ def _unknown(key: str, model: type[schema.Section]) -> str:
     if _SYNONYMS.get(key) in known:
         return f"Did you mean {_SYNONYMS[key]}?"
     homes = [name for name, other in _SECTIONS.items() if key in schema.keys_of(other)]
+    if homes and _SECTIONS[homes[0]].__name__ == model.__name__:
+        return f"This pack does not take it. {suggestion('', known, most=40)}".strip()
     if homes and not nearest(key, known):
         return f"It belongs under {homes[0]}: check the indentation."
-    if model is schema.Document and key in ("tasks", "resources"):
+    if model is schema.Semantics and not nearest(key, known):
+        for name in (name for name, pack in installed_packs().items() if key in pack.hooks):
+            return f"It is a hook of the pack {name}. To use that, add pack: {name}."
+    if issubclass(model, schema.Document) and key in ("tasks", "resources"):
         return "It belongs under data: check the indentation."
     return suggestion(key, known, most=40)
 

@@ -85,7 +85,7 @@ def test_options_override_the_spec_and_set_reaches_any_entry(shop):
     ],
 )
 def test_bad_usage_is_refused_before_any_search(shop, monkeypatch, arguments, words):
-    monkeypatch.setattr("reconf.solver.solve", lambda *_, **__: pytest.fail("it searched"))
+    monkeypatch.setattr("reconf.solver.solving.run_search", lambda *_, **__: pytest.fail("it searched"))
     before = Path("orders.csv").read_bytes()
     status, out, err = run("solve", shop, *arguments)
     assert (status, out) == (2, "")

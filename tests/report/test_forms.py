@@ -35,7 +35,7 @@ def as_csv(result, folder):
 
 
 def as_text(result):
-    return "\n".join(line.plain for line in api.result_lines(result._report))
+    return "\n".join(line.plain for line in api.show_result(result, 100))
 
 
 @pytest.mark.parametrize(

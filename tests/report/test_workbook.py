@@ -10,7 +10,8 @@ import openpyxl
 import pytest
 
 import reconf
-from reconf.report.workbook import MOST_WORK_SHEETS
+from reconf.kinds import Ordinary
+from reconf.report.view_forms import MOST_SHEETS
 from tests.support import reports
 from tests.support.command import QUICK, run
 from tests.support.reports import AWKWARD_TEXTS, SHOP, SHOP_PLAN, result_of
@@ -94,7 +95,7 @@ def test_broken_rules_and_moves_have_sheets(path):
 def test_a_workbook_reads_back_as_the_same_plan(name, path):
     result = result_of(getattr(reports, name), getattr(reports, f"{name}_PLAN"))
     result.write(path)
-    assert reconf.verify(reconf.Problem(result._report.problem), path).to_dict() == result.to_dict()
+    assert reconf.verify(reconf.Problem(Ordinary(result._report.problem)), path).to_dict() == result.to_dict()
 
 
 @pytest.mark.parametrize("unit", ["seconds", "minutes", "days"])
@@ -165,7 +166,7 @@ def test_sheet_names_are_made_legal_and_unique(path):
 
 
 def test_hundreds_of_resources_share_one_sheet_with_a_page_each(path):
-    names = [f"R{n}" for n in range(MOST_WORK_SHEETS + 50)]
+    names = [f"R{n}" for n in range(MOST_SHEETS + 50)]
     book = book_of(one_task_each(names)[1], path)
     assert book.sheetnames[3:] == ["Work lists"]
     assert [(row["For"], row["Start"]) for row in records(book["Work lists"])] == list(zip(names, itertools.count()))

@@ -2,7 +2,7 @@ import pytest
 
 from reconf.errors import SpecError
 from reconf.schedule.checking import check_problem
-from reconf.solver import solve
+from reconf.solver.scheduling import solve
 from reconf.spec import Solver
 from tests.support.hand_plans import placements_from, problem_from, spec_from
 

@@ -9,10 +9,10 @@ import { zoomButtons } from "./gestures.js";
 import { chartKey, colourLegend, mapKey, routeLegend } from "./legend.js";
 import { RouteMap } from "./map.js";
 import { showObjective, showPeaks, showProfiles, showProgress, showTimeUse } from "./panels.js";
+import { lanesToShow } from "./schedule.js";
 import { counted, showNumber } from "./text.js";
 import { Tooltip, taskCard } from "./tooltip.js";
 
-const MOST_IDLE = 4; // more idle lanes than this would only crowd the charts
 const MOST_UNFOLDED = 60; // matches for which a search opens the work lists
 
 class ReportPage {
@@ -25,8 +25,7 @@ class ReportPage {
     this.search = document.getElementById("search");
     this.found = document.getElementById("found");
     this.lists = [...document.querySelectorAll("#work details")];
-    const working = plan.lanes.filter((lane) => lane.tasks.length);
-    this.lanes = plan.lanes.length - working.length > MOST_IDLE ? working : plan.lanes;
+    this.lanes = lanesToShow(plan);
     this.events = {
       hover: (task, point) =>
         task === null ? this.tooltip.hide() : this.tooltip.show(taskCard(plan, this.clock, task), point),
