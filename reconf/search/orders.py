@@ -76,3 +76,12 @@ def invert(items: Ints, low: int, high: int) -> None:
     """Reverses the items from `low` up to `high`."""
     for k in range((high - low) // 2):
         items[low + k], items[high - 1 - k] = items[high - 1 - k], items[low + k]
+
+
+@kernel
+def move_item(items: Ints, source: int, target: int) -> None:
+    """Takes the item at one place to another. Those between close up."""
+    item, step = items[source], 1 if target > source else -1
+    for place in range(source, target, step):
+        items[place] = items[place + step]
+    items[target] = item
