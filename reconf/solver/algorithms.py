@@ -38,6 +38,7 @@ class Method:
     dispatching_rules: int  # how many to try for a first schedule
     uses_bound: bool = True
     tidies: bool = False
+    matches: bool = False  # whether a linear assignment is solved exactly for the first schedule
     most_workers: int | None = None  # unless a number is asked for
     evaluations: int | None = None  # where to stop if the user gives no limit
     ends_itself: bool = False  # so that, with no limit, it is not stopped for bringing nothing while still hot
@@ -54,12 +55,13 @@ def _auto(model: Model, settings: Solver) -> Method:
         return list(zip(*kinds, strict=True))
 
     kernels = [*(engine.kernels(model) if engine else ()), *(general.KERNELS if with_general else ())]
-    return Method(choice.name, kernels, teams, dispatching_rules=20 if with_general else 1, tidies=with_general)
+    rules, matches = 20 if with_general else 1, settings.engine == "auto"
+    return Method(choice.name, kernels, teams, dispatching_rules=rules, tidies=with_general, matches=matches)
 
 
 def _ga(model: Model, settings: Solver) -> Method:
     population = settings.population or max(10, min(POPULATION, USUAL_GENES // max(1, model.rules.tasks)))
-    _check_memory(model, "population", population, MOST_GENES)
+    check_memory(model, "population", population, MOST_GENES)
     # The paper's settings all leave the last member about e^-10 of the first one's chance.
     scalar = settings.parent_scalar or max(0.5, 1 - 10 / population)
     genetic = GeneticSettings(population, scalar, settings.max_top_dog_age, settings.max_duplicates)
@@ -97,7 +99,7 @@ def _acceptance_driven(model: Model, settings: Solver, selection: Selection) -> 
     from reconf.engines.metropolis import searcher as driven
 
     # Each slot holds a schedule as well as its genes: sixteen numbers for a task.
-    _check_memory(model, "offspring" if settings.offspring else "population", selection.slots, MOST_GENES // 16)
+    check_memory(model, "offspring" if settings.offspring else "population", selection.slots, MOST_GENES // 16)
     path = driven.path_to_anneal(model, selection, settings)
     return Method(
         "tour" if path else GENERAL,
@@ -109,7 +111,7 @@ def _acceptance_driven(model: Model, settings: Solver, selection: Selection) -> 
     )
 
 
-def _check_memory(model: Model, setting: str, members: int, most_genes: int) -> None:
+def check_memory(model: Model, setting: str, members: int, most_genes: int) -> None:
     if members * model.rules.tasks > most_genes:
         message = f"a population of {members:,} orders of {model.rules.tasks:,} tasks would not fit in memory"
         hint = f"Use at most {most_genes // model.rules.tasks:,}."

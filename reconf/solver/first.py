@@ -24,11 +24,13 @@ if TYPE_CHECKING:
 NOMINAL_SECONDS = 0.5  # to spend on dispatching rules after the first
 
 
-def first_schedule(model: Model, dispatching_rules: int, late: Callable[[], bool]) -> tuple[Solution, Score] | None:
+def first_schedule(
+    model: Model, dispatching_rules: int, late: Callable[[], bool], matched: Solution | None = None
+) -> tuple[Solution, Score] | None:
     """The best of the candidates. Once it is `late`, the one under way is finished in a hurry."""
     greedy, best = Greedy(model), None
     with ThreadPoolExecutor(1) as thread:
-        for genes in _candidates(model, min(dispatching_rules, 1 + int(greedy.pace * NOMINAL_SECONDS))):
+        for genes in _candidates(model, min(dispatching_rules, 1 + int(greedy.pace * NOMINAL_SECONDS)), matched):
             future = thread.submit(greedy.evaluate, genes)
             while wait([future], POLL).not_done:
                 greedy.builder.hurry = late()
@@ -45,7 +47,7 @@ def hurried_schedule(model: Model) -> tuple[Solution, Score]:
     return found
 
 
-def _candidates(model: Model, dispatching_rules: int) -> Iterator[Genes]:
+def _candidates(model: Model, dispatching_rules: int, matched: Solution | None) -> Iterator[Genes]:
     problem, rules = model.problem, model.rules
     if problem.earlier:
         earlier = model.solution(problem.earlier)
@@ -54,6 +56,8 @@ def _candidates(model: Model, dispatching_rules: int) -> Iterator[Genes]:
             yield copying_genes(rules, earlier, exact=True, skip=skip)
             yield copying_genes(rules, earlier, at_end=True, skip=skip)
             yield copying_genes(rules, earlier, skip=skip)
+    if matched:
+        yield copying_genes(rules, matched, skip=matched.resource < 0)
     if dispatching_rules:
         delays = rules.timed and rewards_delay(problem, model.goal) is not None
         yield from islice(dispatching_genes(model, delays=delays), dispatching_rules)

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
+from reconf.engines.assignment.matching import best_matching
 from reconf.engines.bounds import bound
 from reconf.schedule.builder.setup import KERNELS
 from reconf.schedule.model import Model
@@ -28,6 +29,8 @@ if TYPE_CHECKING:
 
 
 class ScheduleSearch(Search[Solution]):
+    _solved = False  # by a matching, so that there is nothing to search for
+
     def __init__(self, problem: Problem, settings: Solver) -> None:
         algorithm = algorithm_for(problem, settings.algorithm)
         self.model = Model(problem, settings.backend != "closures")
@@ -37,13 +40,18 @@ class ScheduleSearch(Search[Solution]):
         self.first_round, self.ends_itself = first_round(problem), method.ends_itself
 
     def first(self, late: Callable[[], bool]) -> tuple[Solution, Score] | None:
-        found = first_schedule(self.model, self._method.dispatching_rules, late)
-        if self._method.uses_bound and not late():
-            self.bound = bound(self.model)
+        matching = best_matching(self.model, late) if self._method.matches else None
+        found = first_schedule(
+            self.model, self._method.dispatching_rules, late, matching.solution if matching else None
+        )
+        self.bound = matching.least if matching else None
+        self._solved = found is not None and self.is_optimal(found[1])
+        if self._method.uses_bound and not self._solved and not late():
+            self.bound = max((each for each in (self.bound, bound(self.model)) if each is not None), default=None)
         return found
 
     def teams(self, randoms: Sequence[Random]) -> Sequence[Sequence[Searcher[Solution]]]:
-        return self._method.teams(randoms) if self.model.problem.tasks else []
+        return self._method.teams(randoms) if self.model.problem.tasks and not self._solved else []
 
     def finish(self, best: tuple[Solution, Score] | None, late: Callable[[], bool]) -> tuple[Solution, Score]:
         best = best or hurried_schedule(self.model)  # the GA has no schedule of its own until it has run

@@ -6,6 +6,7 @@ from reconf.engines.assignment.chains import Chains, find_chain
 from reconf.engines.assignment.ledger import Ledger, count_broken, drop_move, keep_move, open_books, try_move
 from reconf.engines.assignment.moves import close_column, exchange, open_column
 from reconf.engines.assignment.packing import Move, Packing, Table, extend, pack, relieve, relocate
+from reconf.engines.assignment.rematching import Rematching, rematch
 from reconf.engines.cycles import Cycle, phase
 from reconf.native import Bundle, Floats, Ints, Random, below, kernel, uniform
 from reconf.schedule.costs import BROKEN, OBJECTIVE, SHORTFALL
@@ -15,6 +16,8 @@ from reconf.search.ranking import compare
 
 ANNEAL, START, SAMPLE, SURVEY, RELIEVE = range(5)
 PRESSING = 0.7  # the share of a cycle in which peaks are pressed down and conflicts are risked
+CALM, FADING = 0.95, 0.15  # shares of a cycle: the noise in matchings has gone by the first, and fades over the second
+STEPS = 80  # of a matching, to an evaluation
 FEWEST_SAMPLES = 128
 HIGHEST_FINE = 1e18
 
@@ -23,6 +26,7 @@ class Annealing(Bundle):
     packing: Packing
     ledger: Ledger
     chains: Chains
+    rematching: Rematching
     move: Move
     random: Random
     clock: Clock
@@ -35,7 +39,9 @@ class Annealing(Bundle):
     cold: float = 1.0
     lowest_fine: Floats  # by limit, at a temperature of 1
     chain_share: float  # of the steps
-    steps: int = 0  # spent on other moves than chains
+    steps: int = 0  # spent on other moves than chains and matchings
+    rematch_share: float = 0.0  # of all steps
+    owed: int = 0  # evaluations that the last matching has yet to be charged
     greatest_gain: float = 0.0  # of any move in this cycle, penalties aside
     unsettled: int = 0  # how many times in a row the fines were found too low
     period: int  # evaluations between changes to the fines
@@ -78,18 +84,32 @@ def anneal(state: Annealing) -> None:
         for _ in range(state.period - clock.evaluations % state.period):
             if not running(clock):
                 return
-            threshold = -temperature * math.log(uniform(state.random))
-            _propose(state, threshold)
-            if state.move.length:
-                _consider(state, threshold)
+            _step(state, temperature, done)
             clock.evaluations += 1
-        _adapt(state, temperature, done)
+        if not state.owed:
+            _adapt(state, temperature, done)
+
+
+@kernel(inline=True)
+def _step(state: Annealing, temperature: float, done: float) -> None:
+    rematching, move = state.rematching, state.move
+    move.length, threshold = 0, INF
+    if state.owed:
+        state.owed -= 1
+    elif rematching.steps < state.rematch_share * (rematching.steps + state.chains.steps + state.steps):
+        before = rematching.steps
+        rematch(rematching, temperature * min(1.0, max(0.0, (CALM - done) / FADING)), move)
+        state.owed = (rematching.steps - before) // STEPS
+    else:
+        threshold = -temperature * math.log(uniform(state.random))
+        _propose(state, threshold)
+    if move.length:
+        _consider(state, threshold)
 
 
 @kernel
 def _propose(state: Annealing, threshold: float) -> None:
     packing, random, move, chains = state.packing, state.random, state.move, state.chains
-    move.length = 0
     if chains.steps < state.chain_share * (chains.steps + state.steps):
         chains.steps += 8
         find_chain(chains, _some_root(packing, random), threshold, move)

@@ -35,7 +35,7 @@ def open_books(ledger: Ledger, columns: Ints) -> None:
     for task in range(ledger.rules.tasks):
         timetable.resource[task] = -1
     for unit in range(table.units):
-        _book(ledger, unit, columns[unit])
+        book(ledger, unit, columns[unit])
     for level in range(0 if table.tabular else ledger.costs.ranks + 1):
         for column in range(table.columns):
             ledger.known[level * table.columns + column] = _column_cost(ledger, column, level)
@@ -81,7 +81,7 @@ def keep_move(ledger: Ledger) -> bool:
 @kernel
 def drop_move(ledger: Ledger, move: Move) -> None:
     for k in range(0 if ledger.table.tabular else move.length):
-        _book(ledger, move.unit[k], move.source[k])
+        book(ledger, move.unit[k], move.source[k])
 
 
 @kernel
@@ -94,6 +94,25 @@ def count_broken(ledger: Ledger) -> None:
 
 
 @kernel
+def column_costs(ledger: Ledger, column: int, weight: Floats) -> float:
+    """A resource's cost as it is booked now, over all levels, with a weight for each place in a score."""
+    total = 0.0
+    for level in range(int(ledger.costs.rules == 0), ledger.costs.ranks + 1):
+        total += weight[_place(level)] * _finite(ledger, ledger.costs.resource_cost(column, level))
+    return total
+
+
+@kernel
+def unit_costs_now(ledger: Ledger, unit: int, weight: Floats) -> float:
+    """Likewise for a unit's tasks."""
+    tasks, total = ledger.table.tasks, 0.0
+    for level in range(int(ledger.costs.rules == 0), ledger.costs.ranks + 1):
+        for k in range(tasks.first[unit], tasks.stop[unit]):
+            total += weight[_place(level)] * _finite(ledger, ledger.costs.task_cost(tasks.items[k], level))
+    return total
+
+
+@kernel
 def _evaluate(ledger: Ledger, move: Move) -> None:
     columns = ledger.table.columns
     ledger.trials += 1
@@ -101,7 +120,7 @@ def _evaluate(ledger: Ledger, move: Move) -> None:
     _touch(ledger, columns - 1)
     for k in range(move.length):
         _add_task_costs(ledger, move.unit[k], -1.0)
-        _book(ledger, move.unit[k], move.target[k])
+        book(ledger, move.unit[k], move.target[k])
         _add_task_costs(ledger, move.unit[k], 1.0)
         _touch(ledger, move.source[k])
         _touch(ledger, move.target[k])
@@ -148,7 +167,7 @@ def _finite(ledger: Ledger, cost: float) -> float:
 
 
 @kernel
-def _book(ledger: Ledger, unit: int, column: int) -> None:
+def book(ledger: Ledger, unit: int, column: int) -> None:
     timetable, tasks = ledger.timetable, ledger.table.tasks
     for k in range(tasks.first[unit], tasks.stop[unit]):
         task = tasks.items[k]

@@ -85,6 +85,18 @@ def clashing(packing: Packing, column: int, unit: int) -> float:
 
 
 @kernel
+def entry_penalty(packing: Packing, unit: int, column: int) -> float:
+    """What the penalties would rise by if a unit joined a column."""
+    table, rise = packing.table, clashing(packing, column, unit)
+    for dimension in range(table.dimensions):
+        limit = column * table.dimensions + dimension
+        before = packing.used[limit] - packing.capacity[limit]
+        after = before + table.load[(column * table.units + unit) * table.dimensions + dimension]
+        rise += (packing.fine[limit] + table.price[limit]) * (max(after, 0.0) - max(before, 0.0))
+    return rise
+
+
+@kernel
 def relocate(packing: Packing, unit: int, target: int) -> float:
     """Moves a unit, and gives the change in penalties."""
     source = packing.column[unit]

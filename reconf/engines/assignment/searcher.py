@@ -10,6 +10,7 @@ from reconf.engines.assignment.annealing import ANNEAL, FEWEST_SAMPLES, RELIEVE,
 from reconf.engines.assignment.chains import Chains
 from reconf.engines.assignment.ledger import HUGE, Ledger
 from reconf.engines.assignment.packing import Move, Packing, Table
+from reconf.engines.assignment.rematching import new_rematching
 from reconf.engines.assignment.units import Units
 from reconf.engines.cycles import Cycle, begin_cycle, phase
 from reconf.native import Random, Routine, floats, ints, view
@@ -70,12 +71,16 @@ class Assigner:
         view(state.best_score)[:], state.improved, state.alone = INF, False, floats(0)
         return alone.reshape(table.columns, table.units)
 
-    def prepare(self, weight: Array, columns: NDArray[np.int64], *, guided: bool) -> None:
-        """Starts it from columns that the units may go to. It is guided if the reduced costs tell them apart."""
+    def prepare(self, weight: Array, columns: NDArray[np.int64], *, guided: bool, pooled: bool) -> None:
+        """Starts it from columns that the units may go to. It is guided if the reduced costs tell them apart.
+
+        It is pooled if the goal is a sum over tasks and resources, and that of a resource is no sum over its tasks.
+        """
         self._start(columns)
         self._weight, self._guided = weight, guided
         informed = guided or view(self._table.load).any()
         self._state.chain_share = 0.95 if self._table.tabular else 0.5 if informed else 0.1
+        self._state.rematch_share = 0.8 if pooled else 0.0
 
     def run(self) -> None:
         state = self._state
@@ -90,13 +95,7 @@ class Assigner:
 
     def best(self) -> Solution:
         assert self._best
-        rules, units = self._model.rules, self._units
-        column = self._best[1][units.of_task]
-        resource = np.where(column < rules.resources, column, -1)
-        placed = np.flatnonzero(resource >= 0)
-        sequence = placed[np.lexsort((~units.unloads[placed, resource[placed]], resource[placed]))]
-        start = floats(rules.tasks, rules.start_time)
-        return Solution(sequence, resource, start, np.arange(rules.tasks), ints(rules.tasks), ints(0))
+        return self._units.solution(self._best[1], self._model.rules)
 
     def offer(self, solution: Solution, score: Score) -> None:
         columns = ints(self._units.count)
@@ -212,16 +211,18 @@ def _annealing(model: Model, capacity: Array, table: Table, random: Random, cloc
         root_rival=ints(units, -1),
         rival=ints(units, -1),
     )
+    weight = floats(width)
     return Annealing(
         packing=packing,
         ledger=ledger,
         chains=chains,
+        rematching=new_rematching(packing, ledger, random, clock, weight),
         move=Move(unit=ints(units), source=ints(units), target=ints(units)),
         random=random,
         clock=clock,
         cycle=Cycle(),
         start=ints(units),
-        weight=floats(width),
+        weight=weight,
         samples=floats(max(FEWEST_SAMPLES, min(20 * columns, MOST_SAMPLES)) * width),
         alone=floats(0),
         lowest_fine=floats(limits),

@@ -50,8 +50,9 @@ def assigners(model: Model, randoms: Sequence[Random]) -> list[Assigner]:
     leaning = np.zeros(guide.shape) if guided else _leaning(model, units, workers[0])
     _set_prices(table, units, np.where(units.allowed, guide, INF), leaning)
     table.opening = _weighted(weight[places], openings)
+    pooled = model.guidance.other_cost is None and any(form.residual for form in forms)
     for worker in workers:
-        worker.prepare(weight, scattered, guided=guided)
+        worker.prepare(weight, scattered, guided=guided, pooled=pooled)
     return workers
 
 

@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from reconf.engines.analysis import LinearForm, by_task, linear_form
-from reconf.native import view
+from reconf.native import floats, ints, view
 from reconf.schedule.goal import Level, Part, Shape
 from reconf.schedule.model import Model
-from reconf.schedule.rules import SLACK
+from reconf.schedule.rules import SLACK, Rules
+from reconf.schedule.timetable import Solution
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -41,6 +42,15 @@ class Units:
     def gathered(self, by_task: Array) -> Array:
         """Sums an array by task and resource into one by resource and unit."""
         return _gathered(self.of_task, by_task)
+
+    def solution(self, columns: NDArray[np.int64], rules: Rules) -> Solution:
+        """The schedule with these columns for the units."""
+        column = columns[self.of_task]
+        resource = np.where(column < rules.resources, column, -1)
+        placed = np.flatnonzero(resource >= 0)
+        sequence = placed[np.lexsort((~self.unloads[placed, resource[placed]], resource[placed]))]
+        start, rows = floats(rules.tasks, rules.start_time), ints(rules.tasks * rules.needs.slots, -1)
+        return Solution(sequence, resource, start, np.arange(rules.tasks), ints(rules.tasks), rows)
 
 
 def units_of(model: Model) -> Units:
