@@ -11,7 +11,7 @@ import numpy as np
 
 from reconf.engines.shop.ceiling import Ceiling
 from reconf.engines.shop.method import Method
-from reconf.engines.shop.paths import empty_paths
+from reconf.engines.shop.paths import Paths, empty_paths
 from reconf.engines.shop.plan import Draft, Plan
 from reconf.engines.shop.tabu import MEMORY, Tabu, search
 from reconf.native import Random, Routine, below, floats, ints, uniform, view
@@ -40,27 +40,31 @@ class _Member:
         return float(np.abs(self.place - other.place)[shared].sum() + 2 * (~shared).sum())
 
 
+def new_tabu(paths: Paths, clock: Clock, random: Random) -> Tabu:
+    tasks = paths.plan.rules.tasks
+    return Tabu(
+        paths=paths,
+        clock=clock,
+        random=random,
+        tenure=_TENURE,
+        tenure_spread=_TENURE_SPREAD,
+        transfer_tenure=_TRANSFER_TENURE,
+        thrift=_THRIFT,
+        tabu_until=ints(MEMORY),
+        resting_until=ints(tasks),
+        cursor=ints(paths.plan.rules.resources, tasks),
+        run_order=ints(tasks),
+        run_start=floats(tasks),
+        run_resource=ints(tasks),
+        best_order=ints(tasks),
+        best_resource=ints(tasks),
+    )
+
+
 class EliteSearch(Method):
     def __init__(self, plan: Plan, ceiling: Ceiling, clock: Clock, random: Random, *, native: bool) -> None:
-        tasks = plan.rules.tasks
         self._plan, self._clock, self._random = plan, clock, random
-        self._tabu = Tabu(
-            paths=empty_paths(plan, ceiling),
-            clock=clock,
-            random=random,
-            tenure=_TENURE,
-            tenure_spread=_TENURE_SPREAD,
-            transfer_tenure=_TRANSFER_TENURE,
-            thrift=_THRIFT,
-            tabu_until=ints(MEMORY),
-            resting_until=ints(tasks),
-            cursor=ints(plan.rules.resources, tasks),
-            run_order=ints(tasks),
-            run_start=floats(tasks),
-            run_resource=ints(tasks),
-            best_order=ints(tasks),
-            best_resource=ints(tasks),
-        )
+        self._tabu = new_tabu(empty_paths(plan, ceiling), clock, random)
         self._search = Routine.of(search, self._tabu, native=native)
         self._members: list[_Member] = []
 
