@@ -57,12 +57,18 @@ def breed(breeder: Breeder, admit_only: int) -> None:
 
 
 @kernel
-def _admit(breeder: Breeder) -> None:
-    designs, size = breeder.designs, len(breeder.designs.genes)
-    for k in range(size):
+def assess(designs: Designs) -> None:
+    """Rounds the genes that are whole numbers, brings all within their bounds, and scores them."""
+    for k in range(len(designs.genes)):
         gene = float(math.floor(designs.genes[k] + 0.5)) if designs.whole[k] else designs.genes[k]
         designs.genes[k] = min(max(gene, designs.low[k]), designs.high[k])
     designs.evaluate()
+
+
+@kernel
+def _admit(breeder: Breeder) -> None:
+    designs, size = breeder.designs, len(breeder.designs.genes)
+    assess(designs)
     first = free_slot(breeder.pool) * size
     for k in range(size):
         breeder.members[first + k] = designs.genes[k]

@@ -14,7 +14,7 @@ def is_exact(system: System) -> bool:
 
 
 def waits(system: System, servers: NDArray[np.int64], shares: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Kingman's formula with Krämer and Langenbach-Belz's correction, for servers that can keep up with their shares."""
+    """Kingman's formula with Krämer and Langenbach-Belz's correction, for servers that can keep up."""
     load = np.maximum(shares / system.capacities[servers], 1e-12)
     arrivals = shares * system.interarrival.scv + (1 - shares if system.at_random else 0)
     variability = np.maximum(arrivals + np.array([service.scv for service in system.services])[servers], 1e-12)

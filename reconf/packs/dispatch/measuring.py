@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from reconf.packs.dispatch.system import Figures, System
 from reconf.search.batches import BATCHES, half_width
 
+JOBS = 5_000_000
 # Gives the servers of so many jobs, from the one with this number on.
 Policy = Callable[[np.random.Generator, int, int], NDArray[np.integer]]
 _SEED = (0, 2)  # no search has it, and every check of a plan gives the same figures

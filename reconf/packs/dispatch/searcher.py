@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Generator
+from dataclasses import dataclass
 
+from reconf.packs.dispatch.quality import Quality
 from reconf.packs.dispatch.system import Counts
 from reconf.search.clock import Clock, running
 from reconf.search.ranking import is_better
@@ -13,9 +15,17 @@ Trials = Generator[Counts, Score, None]  # yields candidates, and is sent their 
 Judge = Callable[[Counts], Score | None]  # gives nothing if the clock was halted
 
 
+@dataclass(frozen=True)
+class Split:
+    counts: Counts
+    quality: Quality | None = None
+
+
 class TrialSearcher:
-    def __init__(self, trials: Trials, judge: Judge, clock: Clock, pace: float, stopped_by: str) -> None:
-        self.clock, self.pace, self.stopped_by = clock, pace, stopped_by
+    stopped_by = "stalled"
+
+    def __init__(self, trials: Trials, judge: Judge, clock: Clock, pace: float) -> None:
+        self.clock, self.pace = clock, pace
         self._trials, self._judge = trials, judge
         self._best = self._next = next(trials)
         self._score: Score | None = None
@@ -34,8 +44,8 @@ class TrialSearcher:
     def score(self) -> Score | None:
         return self._score
 
-    def best(self) -> Counts:
-        return self._best
+    def best(self) -> Split:
+        return Split(self._best)
 
-    def offer(self, solution: Counts, score: Score) -> None:
+    def offer(self, solution: Split, score: Score) -> None:
         """Each worker goes its own way."""

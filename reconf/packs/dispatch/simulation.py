@@ -30,7 +30,7 @@ class Queues(Bundle):
 
 
 def draw_sample(system: System, jobs: int, seed: int) -> Sample:
-    random = np.random.default_rng([seed % 2**63, 1])
+    random = np.random.default_rng([seed, 1])
     # No server that keeps up needs more.
     lengths = np.minimum(jobs, np.ceil(np.minimum(1.0, system.capacities) * jobs) + 16).astype(np.int64)
     lengths = np.minimum(lengths, max(1000, 20 * jobs // len(lengths)))

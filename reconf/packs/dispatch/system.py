@@ -24,7 +24,7 @@ class Figures:
 
     mean_wait: float
     mean_time_in_system: float
-    shares: NDArray[np.float64]
+    share: NDArray[np.float64]
     occupancy: NDArray[np.float64]
 
 

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 
 from reconf.formula.analysis import reads_state, written_name
@@ -13,6 +14,7 @@ from reconf.formula.values import Row, Value
 from reconf.schedule.verdict import Violation
 from reconf.schedule.verifier.schedule import Schedule
 from reconf.schedule.verifier.wording import one_line, shown
+from reconf.spec.spec import Spec
 
 _MOST_ITEMS = 1000
 _MOMENTS = {"start", "end", "setup_start", "wrapup_end", "complete"}
@@ -44,18 +46,15 @@ def _is_moment(node: Node) -> bool:
     return False
 
 
-class _Rule:
-    def __init__(self, schedule: Schedule, name: str, formula: Formula) -> None:
-        self._schedule, self._name, self._formula = schedule, name, formula
+class BrokenRule:
+    """`evaluate` takes a formula and its variables, and gives no value where that fails."""
+
+    def __init__(self, spec: Spec, name: str, formula: Formula, evaluate: Callable[..., Value]) -> None:
+        self._spec, self._name, self._formula, self._evaluate = spec, name, formula, evaluate
         self._parts: dict[int, Formula] = {}
 
     def violations(self) -> Iterator[Violation]:
-        if self._schedule.hooks.evaluate(self._name, self._formula) is not False:
-            return
-        # Looking at every item evaluates some that the rule itself never reached, and those may fail.
-        noted = len(self._schedule.hooks.failures)
         found = list(islice(self._failures(self._formula.body, {}), _MOST_ITEMS + 1))
-        del self._schedule.hooks.failures[noted:]
         yield from found[:_MOST_ITEMS] or [self._violation(f"{one_line(self._formula.source.text)} does not hold", {})]
         if len(found) > _MOST_ITEMS:
             yield Violation(self._name, f"more items fail than the {_MOST_ITEMS:,} that are listed")
@@ -64,7 +63,7 @@ class _Rule:
         """Evaluates a part of the rule, or `body` in its place."""
         if id(node) not in self._parts:
             self._parts[id(node)] = Formula(body or node, tuple(bound), self._formula.source)
-        return self._schedule.hooks.evaluate(self._name, self._parts[id(node)], *bound.values())
+        return self._evaluate(self._parts[id(node)], *bound.values())
 
     def _failures(self, node: Node, bound: Bound) -> Iterator[Violation]:
         """Why a condition is false."""
@@ -94,7 +93,7 @@ class _Rule:
     def _comparison(self, operator: str, left: Node, right: Node, bound: Bound) -> str:
         if operator in _MIRRORED and reads_state(right) and not reads_state(left):
             operator, left, right = _MIRRORED[operator], right, left
-        line = self._schedule.timeline
+        line = self._spec.timeline
         dated = line.dated and left.type == NUMBER and (_is_moment(left) or _is_moment(right))
         values = self._value(left, bound), self._value(right, bound)
         found, wanted = (line.show(value) if dated and value is not None else shown(value, line) for value in values)
@@ -103,7 +102,7 @@ class _Rule:
         return f"{one_line(left.origin.text) or 'the value'} is {found}, but must {_DEMANDS[operator]} {wanted}{named}"
 
     def _violation(self, detail: str, bound: Bound) -> Violation:
-        line, tasks = self._schedule.timeline, self._schedule.problem.spec.tasks
+        line, tasks = self._spec.timeline, self._spec.tasks
         items = ", ".join(f"{written_name(variable.name)} = {shown(value, line)}" for variable, value in bound.items())
         involved = tuple(value for value in bound.values() if isinstance(value, Row) and value.table is tasks)
         return Violation(self._name, f"for {items}: {detail}" if items else detail, involved)
@@ -111,4 +110,9 @@ class _Rule:
 
 def requirements(schedule: Schedule) -> Iterator[Violation]:
     for name, formula in schedule.problem.require.items():
-        yield from _Rule(schedule, name, formula).violations()
+        evaluate = partial(schedule.hooks.evaluate, name)
+        if evaluate(formula) is False:
+            # Looking at every item evaluates some that the rule itself never reached, and those may fail.
+            noted = len(schedule.hooks.failures)
+            yield from BrokenRule(schedule.problem.spec, name, formula, evaluate).violations()
+            del schedule.hooks.failures[noted:]
