@@ -1,4 +1,4 @@
-"""The two kinds of checked problem, an ordinary spec and a pack's, behind one face."""
+"""The kinds of checked problem behind one face: an ordinary spec, one that asks for a front, and a pack's."""
 
 from __future__ import annotations
 
@@ -12,13 +12,13 @@ from typing import TYPE_CHECKING, Any
 
 from reconf.errors import Fault, Place, SpecError, suggestion
 from reconf.report.answer import FORMATS, Answer, ScheduleAnswer
-from reconf.report.description import describe_pack, describe_problem
+from reconf.report.description import describe_front, describe_pack, describe_problem
 from reconf.report.report import Report, warning_texts
 from reconf.schedule.checking import check_problem
 from reconf.spec.vocabulary import installed_pack
 
 if TYPE_CHECKING:
-    from reconf.pack.contract import PackProblem
+    from reconf.pack.contract import Judgement, PackProblem
     from reconf.pack.plan import Plan as PackPlan
     from reconf.schedule.plans import Plan
     from reconf.schedule.problem import Placement, Problem
@@ -87,6 +87,45 @@ class Ordinary:
 
 
 @dataclass(frozen=True)
+class Pareto(Ordinary):
+    """An ordinary spec whose result is a front. One schedule of it is verified and explained like any other."""
+
+    earlier: Sequence[Sequence[Placement]] = ()  # the points of a front to start from
+
+    def describe(self) -> dict[str, Any]:
+        return describe_front(self.problem, self.algorithms())
+
+    def algorithms(self) -> list[str]:
+        return ["auto", "nsga2"]
+
+    def replan(self, earlier: Source | None, now: Moment | None) -> Kind:
+        from reconf.pack.front import points_in
+
+        if earlier is not None and now is None and (points := points_in(self.spec, earlier, lenient=True)):
+            return dataclasses.replace(self, earlier=[point.placements for point in points])
+        replanned = super().replan(earlier, now)
+        assert isinstance(replanned, Ordinary)
+        return Pareto(replanned.problem, replanned.replanned)
+
+    def search(self, settings: Solver) -> Search[Any]:
+        from reconf.solver.front_search import FrontSearch
+
+        _check_algorithm(self, settings, "the spec asks for a front")
+        return FrontSearch(self.problem, settings, self.earlier)
+
+    def answer(self, found: Found[Any]) -> Answer:
+        from reconf.pack.front import found_front
+
+        return found_front(self.problem, found, self.replanned)
+
+    def verify(self, source: Source) -> Answer:
+        from reconf.pack.front import points_in, verified_front
+
+        points = points_in(self.spec, source, lenient=False)
+        return verified_front(self.problem, points, self.replanned) if points else super().verify(source)
+
+
+@dataclass(frozen=True)
 class Packed:
     problem: PackProblem[Any]
     earlier: PackPlan | None = None
@@ -114,23 +153,22 @@ class Packed:
         return Packed(self.problem, None if earlier is None else self._plan(earlier))
 
     def search(self, settings: Solver) -> Search[Any]:
-        if settings.algorithm not in (known := self.algorithms()):
-            place = self.spec.places.get("solver.algorithm", Place(key="solver.algorithm"))
-            message = f"the algorithm {settings.algorithm} does not fit: the pack {self.spec.pack} has its own"
-            raise SpecError(Fault(message, place, suggestion("", known)))
+        _check_algorithm(self, settings, f"the pack {self.spec.pack} has its own")
         return self.problem.search(settings, self.earlier)
 
     def answer(self, found: Found[Any]) -> Answer:
-        from reconf.pack.answer import PackAnswer
         from reconf.pack.plan import Plan
         from reconf.report.figures import plain
 
-        return PackAnswer(self.problem, self.problem.verify(Plan(plain(self.problem.plan(found.solution)))), found)
+        return self._answer(self.problem.verify(Plan(plain(self.problem.plan(found.solution)))), found)
 
     def verify(self, source: Source) -> Answer:
+        return self._answer(self.problem.verify(self._plan(source)), None)
+
+    def _answer(self, judgement: Judgement, found: Found[Any] | None) -> Answer:
         from reconf.pack.answer import PackAnswer
 
-        return PackAnswer(self.problem, self.problem.verify(self._plan(source)))
+        return PackAnswer(self.spec, judgement, found, self.problem.warnings, self.problem.formats)
 
     def _plan(self, source: Source) -> PackPlan:
         from reconf.pack.plan import read_pack_plan
@@ -146,7 +184,7 @@ def kind_of(spec: Spec) -> Kind:
     try:
         check = getattr(installed_pack(spec.pack), "check", None) if spec.pack else None
         if check is None:
-            return Ordinary(check_problem(spec))
+            return (Pareto if spec.objective and spec.objective.sense == "pareto" else Ordinary)(check_problem(spec))
         problem = check(spec)
         if spec.faults:
             raise SpecError(*spec.faults)
@@ -155,6 +193,13 @@ def kind_of(spec: Spec) -> Kind:
         for warning in spec.warnings:  # a guessed encoding, say, may be the very cause
             error.add_note(str(warning))
         raise
+
+
+def _check_algorithm(kind: Kind, settings: Solver, reason: str) -> None:
+    if settings.algorithm not in (known := kind.algorithms()):
+        place = kind.spec.places.get("solver.algorithm", Place(key="solver.algorithm"))
+        message = f"the algorithm {settings.algorithm} does not fit: {reason}"
+        raise SpecError(Fault(message, place, suggestion("", known)))
 
 
 def _with_all_times(problem: Problem, plan: Plan) -> tuple[Placement, ...]:

@@ -15,7 +15,8 @@ from reconf.report.view import Dossier
 from reconf.report.view_forms import view_lines, view_writers
 
 if TYPE_CHECKING:
-    from reconf.pack.contract import Judgement, PackProblem
+    from reconf.errors import Fault
+    from reconf.pack.contract import Judgement
     from reconf.report.layout import Lines
     from reconf.report.report import Status
     from reconf.report.view import Picture
@@ -27,13 +28,11 @@ _MOST_STEPS = 400  # of the search's progress
 
 @dataclass(frozen=True)
 class PackAnswer:
-    problem: PackProblem[Any]
+    spec: Spec
     judgement: Judgement
     found: Found[Any] | None = None  # none for a plan that was only verified
-
-    @property
-    def spec(self) -> Spec:
-        return self.problem.spec
+    notes: Sequence[Fault] = ()
+    formats: Sequence[str] = ()
 
     @property
     def status(self) -> Status:
@@ -49,7 +48,7 @@ class PackAnswer:
         )
 
     def warnings(self) -> list[str]:
-        return [str(warning) for warning in dict.fromkeys([*self.spec.warnings, *self.problem.warnings])]
+        return [str(warning) for warning in dict.fromkeys([*self.spec.warnings, *self.notes])]
 
     def document(self) -> Document:
         judgement, found = self.judgement, self.found
@@ -72,7 +71,7 @@ class PackAnswer:
         return view_lines(self._dossier)
 
     def writers(self) -> Mapping[str, Callable[[], bytes]]:
-        own = {ending: lambda ending=ending: self._dossier.view.files[ending]() for ending in self.problem.formats}
+        own = {ending: lambda ending=ending: self._dossier.view.files[ending]() for ending in self.formats}
         return {".json": lambda: json_bytes(self.document()), **view_writers(lambda: self._dossier), **own}
 
     @cached_property

@@ -9,7 +9,7 @@ from typing import Any
 
 from rich.text import Text
 
-from reconf.engines.choice import choose
+from reconf.engines.choice import GENERAL, choose
 from reconf.errors import series
 from reconf.formula.nodes import Source
 from reconf.report.document import FORMAT, Document
@@ -28,6 +28,11 @@ _MULTITASKING = {
 
 def describe_problem(problem: Problem) -> Document:
     return _described(problem.spec, problem.timed, _semantics(problem), _structure(problem)) | _engine(problem)
+
+
+def describe_front(problem: Problem, algorithms: Sequence[str]) -> Document:
+    search = {"engine": GENERAL, "obstacle": None, "algorithms": list(algorithms)}
+    return _described(problem.spec, problem.timed, _semantics(problem), _structure(problem)) | search
 
 
 def describe_pack(spec: Spec, facts: Sequence[str], algorithms: Sequence[str]) -> Document:
@@ -66,7 +71,7 @@ def _text(source: Source) -> str:
 
 def _semantics(problem: Problem) -> dict[str, Source]:
     """Each formula in force, by its key, whether it is the spec's own or inherited."""
-    spec, sense = problem.spec, "maximize" if problem.maximize else "minimize"
+    spec, sense = problem.spec, problem.spec.objective.sense if problem.spec.objective else "minimize"
     return {
         **spec.hooks,
         **{f"needs.{need.name}.{key}": source for need in spec.needs for key, source in need.hooks.items()},
@@ -78,6 +83,8 @@ def _semantics(problem: Problem) -> dict[str, Source]:
 def _structure(problem: Problem) -> list[str]:
     tasks, resources = counted(len(problem.tasks), "task"), counted(len(problem.resources), "resource")
     manner = _MULTITASKING[problem.multitasking] if problem.timed else "an assignment problem, without times"
+    front = problem.spec.objective and problem.spec.objective.sense == "pareto"
+    relation = "to be traded off" if front else "ranked in the order above"
     counts = [
         (len(problem.links), "link", "from a task to one that it follows"),
         (len(problem.ties.same), "group", "of tasks on the same resource"),
@@ -93,7 +100,7 @@ def _structure(problem: Problem) -> list[str]:
         f"{tasks} on {resources}: {manner}" if problem.spec.resources else f"{tasks}, with no table of resources",
         *(f"{counted(count, noun)} {rest}" for count, noun, rest in counts if count),
         *map(_need, problem.needs),
-        *([f"{len(problem.ranks)} objectives, ranked in the order above"] if len(problem.ranks) > 1 else []),
+        *([f"{len(problem.ranks)} objectives, {relation}"] if len(problem.ranks) > 1 else []),
     ]
 
 

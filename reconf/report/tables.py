@@ -9,7 +9,7 @@ from reconf.report.figures import readable
 from reconf.report.lanes import Lane, Stint
 from reconf.report.listing import Clock, TimeText
 from reconf.report.report import Report
-from reconf.report.sheet import Time
+from reconf.report.sheet import Time, plan_sheet
 from reconf.schedule.problem import Placement
 from reconf.schedule.verdict import Booking
 
@@ -41,6 +41,12 @@ def entry_text(entry: Entry, clock: TimeText, since: float | None) -> str:
     if isinstance(entry, Length):
         return clock.length(entry.amount)
     return "" if entry is None else entry if isinstance(entry, str) else readable(entry)
+
+
+def schedule_table(report: Report) -> Table:
+    """In the form that can be read back."""
+    columns, rows = plan_sheet(report)
+    return Table(columns, [["yes" if row.get(key) is True else row.get(key) for key in columns] for row in rows])
 
 
 def work_lists(report: Report, lanes: Iterable[Lane]) -> list[Table]:

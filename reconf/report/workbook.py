@@ -7,8 +7,18 @@ import math
 
 from reconf.report.lanes import Lane, extent, lanes_of
 from reconf.report.report import Report
-from reconf.report.sheet import Time, plan_sheet
-from reconf.report.tables import Entry, Length, Table, broken_table, left_out_table, moved_table, table_of, work_lists
+from reconf.report.sheet import Time
+from reconf.report.tables import (
+    Entry,
+    Length,
+    Table,
+    broken_table,
+    left_out_table,
+    moved_table,
+    schedule_table,
+    table_of,
+    work_lists,
+)
 from reconf.report.terminal import run_lines, verdict_line
 from reconf.report.usage import peaks, time_use
 from reconf.report.view_forms import MOST_SHEETS
@@ -18,7 +28,7 @@ from reconf.report.worksheets import Book
 def write_workbook(report: Report) -> bytes:
     book, lanes = Book(report.timeline), lanes_of(report)
     summary = book.add_sheet("Summary")
-    book.add_table("Schedule", _schedule(report))
+    book.add_table("Schedule", schedule_table(report))
     book.add_table("Left out", _or_note(left_out_table(report), "No task is left out."))
     if report.verdict.violations:
         book.add_table("Broken rules", broken_table(report))
@@ -33,11 +43,6 @@ def write_workbook(report: Report) -> bytes:
 
 def _or_note(table: Table, note: str) -> Table:
     return table if table.rows else Table([note], [])
-
-
-def _schedule(report: Report) -> Table:
-    columns, rows = plan_sheet(report)
-    return Table(columns, [["yes" if row.get(key) is True else row.get(key) for key in columns] for row in rows])
 
 
 def _add_work_lists(book: Book, report: Report, lanes: list[Lane]) -> list[str | None]:

@@ -38,6 +38,7 @@ class PlanTable:
 def read_plan_table(source: Path | Mapping[str, Any], spec: Spec) -> PlanTable:
     if isinstance(source, Mapping):
         wanted = {key: source[key] for key in ("reconf", "assignments") if key in source}
+        wanted |= {"front": []} if "front" in source else {}
         return _of_result(adopt(wanted, Spot(Home(None)), 3), Place(), [])
     sheet = None
     if not source.exists() and (parts := file_and_sheet(str(source))):
@@ -45,8 +46,20 @@ def read_plan_table(source: Path | Mapping[str, Any], spec: Spec) -> PlanTable:
     content, place = Files().read(source, Place()), Place(str(source))
     if source.suffix.lower() == ".json" or content.removeprefix(codecs.BOM_UTF8).lstrip().startswith(b"{"):
         warnings: list[Fault] = []
-        return _of_result(parse_json(content, place, None, warnings), place, warnings)
+        result = parse_json(content, place, None, warnings)
+        return _of_result(result if sheet is None else _point(result, sheet, place), place, warnings)
     return _of_grid(parse_grid(content, place, {"sheet": sheet}, ("Schedule", "*")), spec)
+
+
+def _point(result: Raw, number: str, source: Place) -> Raw:
+    """The schedule of a front that `plan.json#3` names."""
+    front = result.get("front") if isinstance(result, dict) else None
+    if not isinstance(front, list):
+        raise SpecError(Fault(f"this result has no front to take point {number} from", source, f"Remove #{number}."))
+    check_version(result.get("reconf"), source)
+    if not (number.isascii() and number.isdigit() and 1 <= int(number) <= len(front)):
+        raise SpecError(Fault(f"this front has no point {number}", source, f"Choose from 1 to {len(front)}."))
+    return front[int(number) - 1]
 
 
 def check_version(version: Raw, source: Place) -> None:
@@ -62,6 +75,9 @@ def check_version(version: Raw, source: Place) -> None:
 def _of_result(result: Raw, source: Place, warnings: list[Fault]) -> PlanTable:
     check_version(result.get("reconf") if isinstance(result, dict) else None, source)
     entries = result.get("assignments") if isinstance(result, dict) else None
+    if entries is None and isinstance(result, dict) and "front" in result:
+        hint = f"Name one of its points, as in {source.file}#1." if source.file else "Give one point of its front."
+        raise SpecError(Fault("this is a front, not one schedule", source, hint))
     if not isinstance(entries, list):
         raise SpecError(Fault("this has no list of assignments", source, _RESULT_HINT))
 

@@ -22,12 +22,16 @@ class Pool(Bundle):
     filled: int = 0
     rank: Ints  # by slot: the number of its front
     crowding: Floats  # by slot: the room around it in its front
+    # Room is measured along each objective, or else to the nearest member. That takes longer, but beyond two
+    # objectives the neighbours along one of them may be far away.
+    along_axes: bool
 
     latest: Ints  # by front: the member that joined it last
     joined_before: Ints  # by slot: the member that joined its front before it, or -1
     lower: Ints  # by slot × width: its neighbours in each objective, or -1
     higher: Ints
-    spans: Floats  # by place
+    scales: Floats  # by place
+    nearest: Ints  # by slot: the member whose going would change its room
     line: Ints
     spare: Ints
 
@@ -46,7 +50,9 @@ def new_pool(capacity: int, flaws: int, objectives: int) -> Pool:
         joined_before=ints(size),
         lower=ints(size * width),
         higher=ints(size * width),
-        spans=floats(width),
+        scales=floats(width),
+        nearest=ints(size),
+        along_axes=objectives <= 2,
         line=ints(size),
         spare=ints(size),
     )
@@ -131,12 +137,13 @@ def _thin(pool: Pool, first: int, stop: int, kept: int) -> None:
         for k in range(count):
             line[k] = slots[first + k]
         _sort(pool, line, count, place)
-        pool.spans[place] = pool.scores[line[count - 1] * width + place] - pool.scores[line[0] * width + place]
+        span = pool.scores[line[count - 1] * width + place] - pool.scores[line[0] * width + place]
+        pool.scales[place] = 1.0 / span if 0.0 < span < INF else 0.0
         for k in range(count):
             pool.lower[line[k] * width + place] = line[k - 1] if k else -1
             pool.higher[line[k] * width + place] = line[k + 1] if k + 1 < count else -1
     for k in range(first, stop):
-        _measure_room(pool, slots[k])
+        _measure_room(pool, slots[k], first, stop)
     for last in range(stop - 1, kept - 1, -1):
         worst = last
         for k in range(first, last):
@@ -147,22 +154,38 @@ def _thin(pool: Pool, first: int, stop: int, kept: int) -> None:
             lower, higher = pool.lower[gone * width + place], pool.higher[gone * width + place]
             if lower >= 0:
                 pool.higher[lower * width + place] = higher
-                _measure_room(pool, lower)
+                pool.nearest[lower] = gone if pool.along_axes else pool.nearest[lower]
             if higher >= 0:
                 pool.lower[higher * width + place] = lower
-                _measure_room(pool, higher)
+                pool.nearest[higher] = gone if pool.along_axes else pool.nearest[higher]
+        for k in range(first, last):
+            if pool.nearest[slots[k]] == gone:
+                _measure_room(pool, slots[k], first, last)
 
 
 @kernel
-def _measure_room(pool: Pool, slot: int) -> None:
-    room, width = 0.0, pool.width
+def _measure_room(pool: Pool, slot: int, first: int, stop: int) -> None:
+    """Only the objectives in which a neighbour is worse count, so of two close members the one ahead has more room."""
+    scores, width, room = pool.scores, pool.width, 0.0
+    pool.nearest[slot], pool.crowding[slot] = -1, INF
     for place in range(pool.flaws, width):
         lower, higher = pool.lower[slot * width + place], pool.higher[slot * width + place]
-        if 0.0 < pool.spans[place] < INF:
-            ends = lower < 0 or higher < 0
-            gap = INF if ends else pool.scores[higher * width + place] - pool.scores[lower * width + place]
-            room += gap / pool.spans[place]
-    pool.crowding[slot] = room
+        if pool.scales[place] > 0.0:
+            if lower < 0 or higher < 0:
+                return
+            room += (scores[higher * width + place] - scores[slot * width + place]) * pool.scales[place]
+    if pool.along_axes:
+        pool.crowding[slot] = room
+        return
+    least, nearest = INF, -1
+    for k in range(first, stop):
+        other, room = pool.slots[k], 0.0
+        for place in range(pool.flaws, width):
+            gap = max(0.0, (scores[other * width + place] - scores[slot * width + place]) * pool.scales[place])
+            room += gap * gap
+        if room < least and other != slot:
+            least, nearest = room, other
+    pool.crowding[slot], pool.nearest[slot] = least, nearest
 
 
 @kernel

@@ -27,18 +27,27 @@ NOMINAL_SECONDS = 0.5  # to spend on dispatching rules after the first
 def first_schedule(
     model: Model, dispatching_rules: int, late: Callable[[], bool], matched: Solution | None = None
 ) -> tuple[Solution, Score] | None:
-    """The best of the candidates. Once it is `late`, the one under way is finished in a hurry."""
-    greedy, best = Greedy(model), None
+    best = None
+    for greedy in built_candidates(model, dispatching_rules, late, matched):
+        if best is None or is_better(tuple(greedy.builder.score), best[1]):
+            best = Solution.of(greedy.builder.timetable), tuple(greedy.builder.score)
+    return best
+
+
+def built_candidates(
+    model: Model, dispatching_rules: int, late: Callable[[], bool], matched: Solution | None = None
+) -> Iterator[Greedy]:
+    """One builder, again after each candidate. Once it is `late`, the one under way is finished in a hurry."""
+    greedy = Greedy(model)
     with ThreadPoolExecutor(1) as thread:
         for genes in _candidates(model, min(dispatching_rules, 1 + int(greedy.pace * NOMINAL_SECONDS)), matched):
             future = thread.submit(greedy.evaluate, genes)
             while wait([future], POLL).not_done:
                 greedy.builder.hurry = late()
-            if best is None or is_better(future.result(), best[1]):
-                best = Solution.of(greedy.builder.timetable), future.result()
+            future.result()
+            yield greedy
             if late():
                 break
-    return best
 
 
 def hurried_schedule(model: Model) -> tuple[Solution, Score]:

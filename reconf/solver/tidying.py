@@ -21,7 +21,13 @@ if TYPE_CHECKING:
 NOMINAL_SECONDS = 0.3
 
 
-def tidy(model: Model, solution: Solution, score: Score, late: Callable[[], bool]) -> tuple[Solution, Score]:
+def tidy(
+    model: Model,
+    solution: Solution,
+    score: Score,
+    late: Callable[[], bool],
+    beats: Callable[[Score, Score], bool] = is_better,
+) -> tuple[Solution, Score]:
     """Undoes each delay, reload and omission that gains nothing. A task that kept its earlier start stays there."""
     if late():
         return solution, score
@@ -29,7 +35,7 @@ def tidy(model: Model, solution: Solution, score: Score, late: Callable[[], bool
     if rules.tasks > NOMINAL_SECONDS * greedy.pace:
         return solution, score
     start = copying_genes(rules, solution, exact=True, skip=np.ones(rules.tasks, bool))
-    if is_better(score, greedy.evaluate(start)):
+    if beats(score, greedy.evaluate(start)):
         return solution, score
     genes, earlier = (
         greedy.builder.genes,
@@ -44,7 +50,7 @@ def tidy(model: Model, solution: Solution, score: Score, late: Callable[[], bool
                 continue
             genes.manner[task], genes.not_before[task] = trial
             greedy.build(1)
-            if not is_better(score, tuple(greedy.builder.score)):
+            if not beats(score, tuple(greedy.builder.score)):
                 score = tuple(greedy.builder.score)
                 break
             genes.manner[task], genes.not_before[task] = manner, not_before

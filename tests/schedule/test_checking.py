@@ -128,7 +128,6 @@ REFUSED = {
     "pausable without time": ({"duration": None, "pausable": True}, "without time"),
     "need without time": ({"duration": None, **need(limit=1)}, "without time"),
     "start without time": ({"duration": None, **frozen({"task": "A", "resource": "M1", "start": 1})}, "without time"),
-    "pareto": ({"pareto": {"a": "makespan", "b": 1}}, "not available yet"),
     "unused definition": ({"top": {"define": {"slip": "1 + nowhere"}}}, "nowhere"),
     "previousdelta elsewhere": ({"minimize": 'previousdelta("M1")'}, "only in delta"),
     "schedule in capability": ({"capability": "complete(resource) < 5"}, "cannot look at the schedule"),

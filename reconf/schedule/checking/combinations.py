@@ -29,9 +29,6 @@ def is_timed(spec: Spec) -> bool:
 
 
 def meaningless(spec: Spec, now: float | None) -> Iterator[Fault]:
-    if spec.objective and spec.objective.sense == "pareto":
-        hint = "Use minimize: with named terms to weigh the objectives, or with a list to rank them."
-        yield Fault("pareto is not available yet", _place(spec, "pareto"), hint)
     if spec.resources is None:
         yield from _without_resources(spec)
     else:

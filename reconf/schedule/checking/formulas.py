@@ -114,7 +114,10 @@ class Formulas:
         if objective is None:
             source = Source("makespan", Place(self.spec.file, key="semantics.minimize"))
             return ((Term("makespan", Formula(Read(NUMBER, "makespan", ()), (), source)),),)
-        checked = [{name: self.finished(text, (), NUMBER) for name, text in rank.items()} for rank in objective.ranks]
+        ranks = (
+            [dict([term]) for term in objective.ranks[0].items()] if objective.sense == "pareto" else objective.ranks
+        )
+        checked = [{name: self.finished(text, (), NUMBER) for name, text in rank.items()} for rank in ranks]
         return tuple(tuple(Term(name, formula) for name, formula in rank.items() if formula) for rank in checked)
 
     def require(self) -> dict[str, Formula]:
