@@ -14,6 +14,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from importlib import import_module
 from typing import Any
 
+from reconf.native import cache
 from reconf.native.bundle import Bundle
 from reconf.native.kernels import kernels_below
 from reconf.native.loader import cache_key, compile_and_store, is_compiled, load, machine_code
@@ -48,6 +49,10 @@ class _Workshop:
         self._closed = False
 
     def compile(self, job: Job) -> None:
+        with cache.turn(cache_key(*job), lambda: self._closed):
+            self._compile(job)
+
+    def _compile(self, job: Job) -> None:
         # A frozen program's executable is no Python.
         if self._closed or is_compiled(*job) or not sys.executable or getattr(sys, "frozen", False):
             return

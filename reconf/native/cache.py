@@ -3,12 +3,16 @@
 import contextlib
 import hashlib
 import os
+import sys
 import tempfile
+import time
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import platformdirs
 
 _CHECKSUM_BYTES = 32
+_LONGEST_WAIT = 180.0  # seconds, for a process that may be suspended
 
 
 def folder() -> Path:
@@ -34,6 +38,38 @@ def store(key: str, content: bytes) -> None:
             os.replace(partial, folder() / key)
         finally:
             Path(partial).unlink(missing_ok=True)
+
+
+@contextlib.contextmanager
+def turn(key: str, give_up: Callable[[], bool]) -> Iterator[None]:
+    """Waits while another process or thread compiles this, so that the workers on one machine do it once."""
+    with contextlib.ExitStack() as stack:
+        with contextlib.suppress(OSError):
+            folder().mkdir(mode=0o700, parents=True, exist_ok=True)
+            path, deadline = folder() / f"{key}.lock", time.monotonic() + _LONGEST_WAIT
+            file = stack.enter_context(path.open("wb"))
+            while not (mine := _locked(file.fileno())) and not give_up() and time.monotonic() < deadline:
+                time.sleep(0.05)
+            if mine:
+                stack.callback(_remove, path)
+        yield
+
+
+def _locked(handle: int) -> bool:
+    if sys.platform == "win32":
+        return True
+    import fcntl
+
+    try:
+        fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        return False
+    return True
+
+
+def _remove(path: Path) -> None:
+    with contextlib.suppress(OSError):
+        path.unlink()
 
 
 def _checksum(key: str, content: bytes) -> bytes:

@@ -41,7 +41,7 @@ def result_document(report: Report) -> Document:
 
 
 def run_document(record: Run) -> Document:
-    run = dataclasses.asdict(record)
+    run = {key: value for key, value in dataclasses.asdict(record).items() if value is not None}
     return {key: figure(round(value, 3)) if isinstance(value, float) else value for key, value in run.items()}
 
 

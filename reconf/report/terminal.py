@@ -22,6 +22,7 @@ _STOPS = {
     "cooled": "acceptance had fallen to its end",
     "optimal": "nothing can be better",
     "interrupted": "it was interrupted",
+    "cluster_lost": "the cluster was lost",
 }
 
 
@@ -117,4 +118,5 @@ def run_sentence(run: Run) -> str:
     why = _STOPS.get(run.stopped_by, f"{run.stopped_by} was reached")
     effort = f"{counted(run.evaluations, 'evaluation')} in {run.search_seconds:.1f} s"
     method = f"{run.algorithm}, {run.engine} engine, {run.backend}, seed {run.seed}, {counted(run.workers, 'worker')}"
+    method += f" on {counted(run.islands, 'island')}" if run.islands else ""
     return f"{effort} ({method}); stopped because {why}."

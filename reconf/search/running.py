@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from typing import Generic, TypeVar
@@ -34,6 +34,14 @@ class Budget:
     evaluations: int | None = None
     first_round: float = 1.0
 
+    @property
+    def unlimited(self) -> bool:
+        return self.seconds is None and self.evaluations is None
+
+    @property
+    def deadline(self) -> float:
+        return MOST_SECONDS if self.unlimited else math.inf if self.seconds is None else self.seconds
+
 
 @dataclass
 class Standing(Generic[S]):
@@ -44,6 +52,10 @@ class Standing(Generic[S]):
     evaluations: int = 0
     seconds: float = 0.0
     stopped_by: str = ""
+
+    @property
+    def best(self) -> tuple[S, Score] | None:
+        return None if self.solution is None or self.score is None else (self.solution, self.score)
 
 
 class Runner(Generic[S]):
@@ -64,9 +76,8 @@ class Runner(Generic[S]):
         self._merge = merge
         self._teams = [list(team) for team in teams]
         self._searchers = [searcher for team in teams for searcher in team]
-        self._budget, self._began, self._stop, self._report, self._is_optimal = budget, began, stop, report, is_optimal
-        self._unlimited = budget.seconds is None and budget.evaluations is None
-        self._deadline = MOST_SECONDS if self._unlimited else math.inf if budget.seconds is None else budget.seconds
+        self.budget, self._began, self._stop, self._report, self._is_optimal = budget, began, stop, report, is_optimal
+        self._unlimited, self._deadline = budget.unlimited, budget.deadline
         self._pace = sum(team[0].pace for team in teams)
         # Given both limits, the search cools toward the one that it is likely to meet.
         self._by_time = (
@@ -78,31 +89,44 @@ class Runner(Generic[S]):
 
     def run(self, first: tuple[S, Score] | None = None) -> Standing[S]:
         """Starts from a solution, if one is given."""
+        for _ in self.epochs(first):
+            pass
+        return self.standing
+
+    def epochs(self, first: tuple[S, Score] | None) -> Generator[None]:
+        """Pauses after each epoch, when it may be offered a solution, or given other evaluations in its `budget`."""
         standing = self.standing
         if first:
             standing.solution, standing.score = first
             self._share()
         with ThreadPoolExecutor(len(self._teams), "reconf") as threads:
             try:
-                self._rounds(threads)
+                yield from self._rounds(threads)
             finally:
                 for searcher in self._searchers:
                     searcher.clock.until = 0
         standing.seconds = self._elapsed()
-        return standing
 
-    def _rounds(self, threads: ThreadPoolExecutor) -> None:
-        length, spent, fruitless = self._budget.first_round, 0.0, 0
+    def offer(self, solution: S, score: Score) -> None:
+        """Takes in a solution from elsewhere. The searchers see it at the next sharing."""
+        standing = self.standing
+        if self._merge and standing.best:
+            standing.solution, standing.score = self._merge(standing.best, (solution, score))
+        elif is_better(score, standing.score):
+            standing.solution, standing.score = solution, score
+
+    def _rounds(self, threads: ThreadPoolExecutor) -> Iterator[None]:
+        length, spent, fruitless = self.budget.first_round, 0.0, 0
         while not self.standing.stopped_by:
             before = self.standing.score
-            self._round(threads, length)
+            yield from self._round(threads, length)
             improved = self.standing.score is not None and is_better(self.standing.score, before)
             fruitless, spent = 0 if improved else fruitless + 1, spent + length
             length = min(2 * length, 0.8 * MOST_SECONDS - spent)
-            if not self.standing.stopped_by and (fruitless == PATIENCE or length < self._budget.first_round):
+            if not self.standing.stopped_by and (fruitless == PATIENCE or length < self.budget.first_round):
                 self.standing.stopped_by = "stalled"
 
-    def _round(self, threads: ThreadPoolExecutor, length: float) -> None:
+    def _round(self, threads: ThreadPoolExecutor, length: float) -> Iterator[None]:
         done, shared = 0.0, 0
         while not self._should_stop() and (done < 1.0 or not self._unlimited):
             active = [team[self._epochs % len(team)] for team in self._teams if team]
@@ -120,6 +144,7 @@ class Runner(Generic[S]):
                 self._share()
             self._overhead = time.perf_counter() - noting
             self._epochs += 1
+            yield
 
     def _start_timed(self, active: Sequence[Searcher[S]], seconds: float) -> float:
         """Gives the time at which the epoch ends."""
@@ -129,15 +154,15 @@ class Runner(Generic[S]):
 
     def _start_counted(self, active: Sequence[Searcher[S]], seconds: float, done: float, length: float) -> float:
         """Gives the share of the round that will be done when the epoch ends."""
-        if self._budget.evaluations is None:
+        if self.budget.evaluations is None:
             seconds = min(seconds, length / 16)
             # Where the search is far slower than its nominal pace, it must still cool before the deadline.
             after = max(done + seconds / length, 2 * self._elapsed() / self._deadline - 1)
             quotas = [max(1, int(searcher.pace * seconds)) for searcher in active]
         else:
-            most = self._budget.evaluations / (16 * len(active))
+            most = self.budget.evaluations / (16 * len(active))
             quotas = self._quotas([max(1, int(min(most, searcher.pace * seconds))) for searcher in active])
-            after = (self.standing.evaluations + sum(quotas)) / self._budget.evaluations
+            after = (self.standing.evaluations + sum(quotas)) / self.budget.evaluations
         for searcher, quota in zip(active, quotas, strict=True):
             clock, span = searcher.clock, quota / max(after - done, 1e-12)
             clock.first = clock.evaluations - round(done * span)
@@ -147,9 +172,9 @@ class Runner(Generic[S]):
 
     def _quotas(self, wanted: list[int]) -> list[int]:
         """Cut down to share what is left of the evaluations."""
-        if self._budget.evaluations is None:
+        if self.budget.evaluations is None:
             return wanted
-        left = self._budget.evaluations - self.standing.evaluations
+        left = self.budget.evaluations - self.standing.evaluations
         return [min(quota, (left + len(wanted) - 1 - k) // len(wanted)) for k, quota in enumerate(wanted)]
 
     def _run_epoch(self, threads: ThreadPoolExecutor, active: Sequence[Searcher[S]], ends: float) -> None:
@@ -178,9 +203,8 @@ class Runner(Generic[S]):
         standing.evaluations = sum(searcher.clock.evaluations for searcher in self._searchers)
         for searcher in active:
             score = searcher.score()
-            if score is not None and self._merge and standing.solution is not None and standing.score is not None:
-                both = (standing.solution, standing.score), (searcher.best(), score)
-                standing.solution, standing.score = self._merge(*both)
+            if score is not None and self._merge:
+                self.offer(searcher.best(), score)
             elif score is not None and is_better(score, standing.score):
                 standing.score, leader = score, searcher
             if running(searcher.clock):  # it returned of its own accord
@@ -202,7 +226,7 @@ class Runner(Generic[S]):
             standing.stopped_by = "optimal"
         elif not any(self._teams):
             standing.stopped_by = self._last_stop
-        elif standing.evaluations >= (self._budget.evaluations or math.inf):
+        elif standing.evaluations >= (self.budget.evaluations or math.inf):
             standing.stopped_by = "max_evals"
         return self._out_of_time()
 

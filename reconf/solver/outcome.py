@@ -37,8 +37,9 @@ class Run:
     evaluations: int
     search_seconds: float
     compile_seconds: float
-    # time, max_evals, stalled, optimal, interrupted, cooled, max_top_dog_age or max_duplicates
+    # time, max_evals, stalled, optimal, interrupted, cluster_lost, cooled, max_top_dog_age or max_duplicates
     stopped_by: str
+    islands: int | None = None  # on a cluster: the most that were at work at one time
 
 
 @dataclass(frozen=True)

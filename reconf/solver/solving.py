@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import math
-import os
 import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, TypeVar
 
-from reconf.native import Random
-from reconf.search.running import MOST_SECONDS, Budget, Runner, Standing
+from reconf.search.running import Standing
+from reconf.solver.crew import Brief, Crew, Threads
 from reconf.solver.log import Log
 from reconf.solver.outcome import Found, Progress, Run
 
@@ -21,7 +19,6 @@ if TYPE_CHECKING:
 
 S = TypeVar("S")
 
-DEFAULT_SEED = 1
 FINISHING_SECONDS = 0.25  # past the time limit
 
 
@@ -31,43 +28,27 @@ def run_search(
     *,
     progress: Callable[[Progress], None] | None = None,
     stop: Callable[[], bool] | None = None,
+    crew: Crew | None = None,
 ) -> Found[S]:
     """Searches within the settings' limits, or until `stop` gives true. Both callbacks run in the calling thread."""
-    tell, stopped = progress or (lambda _: None), stop or (lambda: False)
+    tell, stopped, crew = progress or (lambda _: None), stop or (lambda: False), crew or Threads()
     compiling = time.perf_counter()
     search, backend = prepare(make, settings, tell, stopped)
-    began = time.perf_counter()
-    seed = DEFAULT_SEED if settings.seed is None else settings.seed
-    workers = settings.workers or search.most_workers or cores()
-    seconds = settings.time or (math.inf if settings.max_evals else MOST_SECONDS)
-
-    def late(grace: float = 0.0) -> bool:
-        return stopped() or time.perf_counter() - began >= seconds + grace
+    brief = Brief(search, settings, stopped)
+    crew.assemble(brief, tell)
+    brief.began = time.perf_counter()
+    crew.start()
 
     def run_so_far(standing: Standing[S]) -> Run:
-        effort = (standing.evaluations, standing.seconds, began - compiling, standing.stopped_by or "interrupted")
-        return Run(settings.algorithm, search.engine, backend, seed, workers, *effort)
+        effort = (standing.evaluations, standing.seconds, brief.began - compiling, standing.stopped_by or "interrupted")
+        return Run(settings.algorithm, search.engine, backend, brief.seed, crew.workers, *effort, crew.islands)
 
-    first, log = search.first(late), Log(search, tell, run_so_far)
+    first, log = search.first(brief.late), Log(search, tell, run_so_far)
     standing: Standing[S] = Standing(*first) if first else Standing()
-    log.note(replace(standing, seconds=time.perf_counter() - began))
-    if late():
-        standing.stopped_by = "interrupted" if stopped() else "time"
-    elif teams := search.teams([Random.seeded(seed, worker) for worker in range(workers)]):
-        standing = Runner(
-            teams,
-            budget_of(search, settings),
-            began=began,
-            stop=stopped,
-            report=log.note,
-            is_optimal=search.is_optimal,
-            merge=search.combine if search.merges else None,
-        ).run(first)
-    else:
-        standing.stopped_by = "optimal" if first and search.is_optimal(first[1]) else "stalled"
-    best = None if standing.solution is None or standing.score is None else (standing.solution, standing.score)
-    standing.solution, standing.score = search.finish(best, partial(late, FINISHING_SECONDS))
-    standing.seconds = time.perf_counter() - began
+    log.note(replace(standing, seconds=brief.elapsed()))
+    standing = crew.run(first, log.note)
+    standing.solution, standing.score = search.finish(standing.best, partial(brief.late, FINISHING_SECONDS))
+    standing.seconds = brief.elapsed()
     log.note(standing)
     return Found(search, standing.solution, run_so_far(standing), tuple(log.history))
 
@@ -85,13 +66,3 @@ def prepare(
         return search, "native"
     # Stopped while compiling: a first solution can be had without machine code.
     return make(settings.model_copy(update={"backend": "closures"})), "closures"
-
-
-def budget_of(search: Search[S], settings: Solver) -> Budget:
-    if settings.time is None and settings.max_evals is None and (search.evaluations or search.ends_itself):
-        return Budget(MOST_SECONDS, search.evaluations)
-    return Budget(settings.time, settings.max_evals, search.first_round)
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

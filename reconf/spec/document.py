@@ -62,13 +62,23 @@ def read_document(
         path = Path(source)
         folder, chain = path.parent, [os.path.realpath(path)]
         document = _read_file(path, Place(), False, files, findings)
-    setting = Spot(Home(SETTING, (folder, Path())))
     if "extends" in settings:
+        setting = _setting_spot(folder)
         document.put("extends", adopt(settings["extends"], setting), setting)
     document = _extended(document, chain, files, findings)
     given = Spot(Home(None, (Path(), folder)))
     for name, value in data.items():
         document = _set(document, ["data", name], 0, adopt(value, given, 2), given)
+    return with_settings(document, settings, folder)
+
+
+def _setting_spot(folder: Path) -> Spot:
+    return Spot(Home(SETTING, (folder, Path())))
+
+
+def with_settings(document: Map, settings: Mapping[str, Any], folder: Path) -> Map:
+    """`folder` is the spec's. The document itself stays as it is."""
+    setting = _setting_spot(folder)
     for key, value in settings.items():
         document = _set(document, key.split("."), 0, adopt(value, setting, key.count(".") + 1), setting)
     _check_format(document)

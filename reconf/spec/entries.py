@@ -11,13 +11,13 @@ from reconf.spec import schema
 from reconf.spec.dates import order_named
 from reconf.spec.files import Files
 from reconf.spec.findings import Findings, Unreadable
-from reconf.spec.grid import Frame, Grid, Sheet, as_sheet, field_name, frame_cells
+from reconf.spec.grid import Frame, Grid, Sheet, as_sheet, field_name
 from reconf.spec.inference import is_placeholder
 from reconf.spec.matrices import Layout, grid_layout, listed_layout, looks_like_matrix, nested_layout
 from reconf.spec.mentions import Mentions
 from reconf.spec.notation import Notation
 from reconf.spec.numerals import is_number
-from reconf.spec.raw import Map, Raw, Seq, Spot, adopt, is_array, is_frame
+from reconf.spec.raw import Map, Raw, Seq, Spot, adopt, is_array
 from reconf.spec.sources import file_and_sheet, parse_grid, parse_json
 from reconf.spec.structure import describe, validated
 from reconf.spec.tables import listed_sheet
@@ -67,7 +67,7 @@ class Fetcher:
             value.put("file", name, spot)
         if isinstance(value, Map) and _names_file(value):
             value = self._read_file(entry, self._options(schema.DataFile, value, entry.place))
-        elif isinstance(value, Frame) or is_frame(value) or is_array(value):
+        elif isinstance(value, Frame) or is_array(value):
             entry.origin, value = "Python", self._from_python(entry, value, spot)
         if isinstance(value, Grid):
             self._from_grid(entry, value)
@@ -130,13 +130,10 @@ class Fetcher:
     def _from_python(self, entry: Entry, value: Raw, spot: Spot) -> Grid | Raw:
         if is_array(value):
             return value if self._declared(entry) in ("", str(MATRIX)) else adopt(value.tolist(), spot, 3)
-        frame = frame_cells(value, spot) if is_frame(value) else value
-        if not isinstance(frame, Frame):
-            return frame
-        if not ((frame.square and not self._declared(entry)) or self._wants_matrix(entry)):
-            entry.sheet = as_sheet(frame.grid(Place(key=entry.place.key), with_labels=False))
+        if not ((value.square and not self._declared(entry)) or self._wants_matrix(entry)):
+            entry.sheet = as_sheet(value.grid(Place(key=entry.place.key), with_labels=False))
             return None
-        grid = frame.grid(Place(key=entry.place.key), with_labels=True)
+        grid = value.grid(Place(key=entry.place.key), with_labels=True)
         if not all(isinstance(cell, str) for row in grid.rows for cell in row):
             raise Unreadable("a matrix must have a number in each cell, not a list")
         return grid

@@ -7,9 +7,10 @@ import gc
 import json
 import math
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +24,7 @@ from reconf.spec.calendars import Calendar, read_calendar
 from reconf.spec.columns import Context
 from reconf.spec.commitments import read_frozen, read_needs
 from reconf.spec.data import DataReader
-from reconf.spec.document import OBJECTIVES, SETTING, read_document
+from reconf.spec.document import OBJECTIVES, SETTING, read_document, with_settings
 from reconf.spec.entries import MAIN_TABLES
 from reconf.spec.extension import document_model, pack_of
 from reconf.spec.files import Files
@@ -31,6 +32,7 @@ from reconf.spec.findings import Findings
 from reconf.spec.formulas import FormulaReader
 from reconf.spec.grid import field_name
 from reconf.spec.mentions import Mentions
+from reconf.spec.origin import Origin, detached
 from reconf.spec.pack_data import check_pack_data, missing_table, warn_of_misnamed_entries, with_pack_types
 from reconf.spec.raw import Map
 from reconf.spec.spec import Spec
@@ -53,19 +55,38 @@ def load_spec(
     With `confine`, no file outside that folder is read. Faults that leave the formulas checkable are in the
     result's `faults`; the others are raised as a `SpecError`.
     """
-    files, findings = Files(confine), Findings()
     file = None if isinstance(source, Mapping) else os.fspath(source)
+    settings = settings or {}
+    return _load(partial(read_document, source, data or {}, settings), file, Files(confine), Findings(), settings)
+
+
+def reload_spec(origin: Origin, settings: Mapping[str, Any]) -> Spec:
+    """Reads a spec again, from what was read the first time, with further settings."""
+    folder = Path(origin.file).parent if origin.file else origin.confine or Path()
+    files, findings = Files(origin.confine, origin.contents, [*origin.sources]), Findings([], [*origin.warnings])
+    return _load(lambda *_: with_settings(origin.document, settings, folder), origin.file, files, findings, settings)
+
+
+def _load(
+    assemble: Callable[[Files, Findings], Map],
+    file: str | None,
+    files: Files,
+    findings: Findings,
+    settings: Mapping[str, Any],
+) -> Spec:
     try:
         with _collector_paused():
-            document = read_document(source, data or {}, settings or {}, files, findings)
+            document = detached(assemble(files, findings))
+            files.contents.clear()  # the document stands for its files, and the data's are still to be read
+            origin = Origin(document, file, files.contents, files.confine, (*files.opened,), (*findings.warnings,))
             name, pack = pack_of(document)
             document = validated(document_model(document, name, pack), document, Place(file), findings)
             if name and pack.tables:
                 document = with_pack_types(document, name, pack, file)
-            spec = replace(_read(document, pack, file, files, findings), pack=name)
+            spec = replace(_read(document, pack, file, files, findings), pack=name, origin=origin)
     except SpecError as error:
         raise SpecError(*findings.faults, *error.faults) from None
-    _warn_of_idle_settings(document, pack, settings or {}, findings)
+    _warn_of_idle_settings(document, pack, settings, findings)
     return replace(spec, faults=tuple(dict.fromkeys(findings.faults)), warnings=tuple(dict.fromkeys(findings.warnings)))
 
 

@@ -15,6 +15,7 @@ from reconf.formula.values import Table
 
 if TYPE_CHECKING:
     from reconf.spec.calendars import Calendar
+    from reconf.spec.origin import Origin
     from reconf.spec.schema import Solver
     from reconf.spec.timeline import Timeline
 
@@ -100,6 +101,7 @@ class Spec:
     tables: dict[str, Table] = field(default_factory=dict)  # all of them. Without tasks, `tasks` is an empty one
     pack_hooks: dict[str, Source] = field(default_factory=dict)  # a named formula is under `key.name`
     options: dict[str, Any] = field(default_factory=dict)  # what `solver` holds for packs, as text
+    origin: Origin | None = field(default=None, repr=False, compare=False)
 
     def settings(self, model: type[M]) -> M:
         """A pack's own keys of `solver`."""
