@@ -30,7 +30,7 @@ def improve(improver: Improver) -> None:
             fresh = True
             copy_genes(improver, improver.members, episode_best(improver), builder.genes, 0)
         else:
-            _propose(improver)
+            propose(improver)
         improver.arrange(improver.scattered)
         improver.build(1)
         improver.clock.evaluations += 1
@@ -51,7 +51,7 @@ def improve(improver: Improver) -> None:
 
 
 @kernel
-def _propose(improver: Improver) -> None:
+def propose(improver: Improver) -> None:
     random, tasks = improver.random, len(improver.current.order)
     missing = improver.missing > 0 and chance(random, 0.25)
     task = improver.left_out[below(random, improver.missing)] if missing else below(random, tasks)
@@ -103,20 +103,32 @@ def _move(improver: Improver, kind: int, task: int) -> None:
 
 
 @kernel
-def _adopt(improver: Improver) -> None:
-    builder, width = improver.builder, len(improver.score)
-    take_snapshot(builder.timetable, improver.seen)
+def list_left_out(improver: Improver) -> None:
     improver.missing = 0
-    slots = builder.rules.needs.slots
-    for task in range(builder.rules.tasks):
-        if builder.timetable.resource[task] < 0:
+    for task in range(len(improver.left_out)):
+        if improver.seen.resource[task] < 0:
             improver.left_out[improver.missing] = task
             improver.missing += 1
-        elif improver.pinning:
-            # The same schedule follows from these, so the builder may keep what it has built.
+
+
+@kernel
+def pin(improver: Improver) -> None:
+    """Writes the builder's choices to its genes. The same schedule follows, so it may keep what it has built."""
+    builder, slots = improver.builder, improver.builder.rules.needs.slots
+    for task in range(builder.rules.tasks):
+        if builder.timetable.resource[task] >= 0:
             builder.genes.resource[task] = builder.built.resource[task] = builder.timetable.resource[task]
             for slot in range(task * slots, (task + 1) * slots):
                 builder.genes.rows[slot] = builder.built.rows[slot] = builder.timetable.rows[slot]
+
+
+@kernel
+def _adopt(improver: Improver) -> None:
+    builder, width = improver.builder, len(improver.score)
+    take_snapshot(builder.timetable, improver.seen)
+    list_left_out(improver)
+    if improver.pinning:
+        pin(improver)
     copy_genes(improver, builder.genes, 0, improver.current, 0)
     copy_floats(builder.score, 0, improver.score, 0, width)
     member = episode_best(improver)

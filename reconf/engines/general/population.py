@@ -24,9 +24,9 @@ def begin_episode(improver: Improver) -> None:
         improver.length = min(improver.length + (improver.length >> 3), 400 * tasks * tasks + 1000)
         improver.scattered = int(tasks <= SMALL and chance(random, 0.5))
         if tasks <= SMALL and chance(random, 0.5):
-            _start_afresh(improver)
+            start_afresh(improver)
         else:
-            _cross(improver, _tournament(improver), _tournament(improver))
+            cross(improver, _tournament(improver), _tournament(improver))
         improver.pinning = chance(random, 0.7)
         if not improver.pinning:
             _unpin(improver)
@@ -63,7 +63,7 @@ def _tournament(improver: Improver) -> int:
 
 
 @kernel
-def _cross(improver: Improver, first: int, second: int) -> None:
+def cross(improver: Improver, first: int, second: int) -> None:
     """Position-based crossover. A task brings its choices from the parent that gives it its place."""
     genes, members = improver.builder.genes, improver.members
     tasks, slots = len(genes.order), improver.builder.rules.needs.slots
@@ -80,7 +80,7 @@ def _cross(improver: Improver, first: int, second: int) -> None:
 
 
 @kernel
-def _start_afresh(improver: Improver) -> None:
+def start_afresh(improver: Improver) -> None:
     genes = improver.builder.genes
     shuffle(improver.random, genes.order, len(genes.order))
     early = improver.repertoire.may_hasten and chance(improver.random, 0.5)

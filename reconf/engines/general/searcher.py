@@ -35,33 +35,8 @@ def searchers(model: Model, randoms: Sequence[Random]) -> list[GeneralSearcher]:
 class GeneralSearcher:
     def __init__(self, model: Model, repertoire: Repertoire, random: Random) -> None:
         self._greedy = greedy = Greedy(model)
-        rules, width = model.rules, len(greedy.builder.score)
-        self.clock, self.pace = Clock(), 2 * greedy.pace
-        self._improver = Improver(
-            builder=greedy.builder,
-            arrange=greedy.arrange,
-            build=greedy.build,
-            clock=self.clock,
-            random=random,
-            repertoire=repertoire,
-            current=new_genes(rules),
-            score=floats(width),
-            seen=_snapshot(rules),
-            left_out=ints(rules.tasks),
-            best=_snapshot(rules),
-            best_score=floats(width),
-            members=new_genes(rules, POPULATION + 1),
-            member_scores=floats(width * (POPULATION + 1)),
-            length=10 * rules.tasks**2 + 200,
-            temperature=floats(width),
-            chances=floats(len(repertoire.weights)),
-            tries=floats(len(repertoire.weights)),
-            gains=floats(len(repertoire.weights)),
-            moved=ints(16),
-            picked=ints(8),
-            keep=ints(rules.tasks),
-            taken=ints(2 * rules.tasks + 1),
-        )
+        self._improver = new_improver(greedy, repertoire, random, POPULATION + 1)
+        self.clock, self.pace = self._improver.clock, 2 * greedy.pace
         self._improve = Routine.of(improve, self._improver, native=model.native)
 
     def run(self) -> None:
@@ -86,8 +61,37 @@ class GeneralSearcher:
         improver.restart = True
 
 
-def _snapshot(rules: Rules) -> Snapshot:
-    tasks = rules.tasks
+def new_improver(greedy: Greedy, repertoire: Repertoire, random: Random, members: int) -> Improver:
+    rules, width = greedy.builder.rules, len(greedy.builder.score)
+    return Improver(
+        builder=greedy.builder,
+        arrange=greedy.arrange,
+        build=greedy.build,
+        clock=Clock(),
+        random=random,
+        repertoire=repertoire,
+        current=new_genes(rules),
+        score=floats(width),
+        seen=new_snapshot(rules),
+        left_out=ints(rules.tasks),
+        best=new_snapshot(rules),
+        best_score=floats(width),
+        members=new_genes(rules, members),
+        member_scores=floats(width * members),
+        length=10 * rules.tasks**2 + 200,
+        temperature=floats(width),
+        chances=floats(len(repertoire.weights)),
+        tries=floats(len(repertoire.weights)),
+        gains=floats(len(repertoire.weights)),
+        moved=ints(16),
+        picked=ints(8),
+        keep=ints(rules.tasks),
+        taken=ints(2 * rules.tasks + 1),
+    )
+
+
+def new_snapshot(rules: Rules, copies: int = 1) -> Snapshot:
+    tasks = rules.tasks * copies
     return Snapshot(
         resource=ints(tasks, -1),
         start=floats(tasks),
@@ -98,5 +102,5 @@ def _snapshot(rules: Rules) -> Snapshot:
         mate=ints(tasks),
         reloaded=ints(tasks),
         rows=ints(tasks * rules.needs.slots),
-        first=ints(rules.resources, -1),
+        first=ints(rules.resources * copies, -1),
     )

@@ -119,7 +119,7 @@ def _propose(picker: Picker, city: int, origin: int) -> None:
 
 def map_of(routine: Routine, cities: int, *, welded: bool, native: bool) -> Map:
     """From the cost of going from one city to another, which is inf where that is forbidden."""
-    distances = _distances(routine, cities, welded, native)
+    distances = distances_of(routine, cities, welded, native)
     inner = cities - 2 * welded
     mirror = distances.replace(mirrored=True)
     onward = nearest(Ruler(Routine.of(cost, distances, native=native), native), inner, 32)
@@ -132,7 +132,7 @@ def map_of(routine: Routine, cities: int, *, welded: bool, native: bool) -> Map:
     return Map(distances, forward, backward, np.concatenate([tour, np.arange(inner, cities)]))
 
 
-def _distances(routine: Routine, cities: int, welded: bool, native: bool) -> Distances:
+def distances_of(routine: Routine, cities: int, welded: bool, native: bool) -> Distances:
     tabled = cities <= TABLED
     known = np.arange(cities) if tabled else np.random.default_rng(0).permutation(cities)[:500]
     matrix = Ruler(routine, native).between(known, known)

@@ -12,15 +12,16 @@ from reconf.engines.tour.suitability import ends_of
 from reconf.formula import number
 from reconf.formula.nodes import Formula
 from reconf.native import Bundle, Floats, Ints, Routine, floats, ints, kernel, view
-from reconf.schedule.costs import Costs, score_timetable
+from reconf.schedule.costs import OBJECTIVE, Costs, score_timetable
 from reconf.schedule.rules import INF, SLACK, Hook, Rules, hook_value
 from reconf.schedule.tabulation.tabulation import MOST_CELLS
-from reconf.schedule.timetable import Timetable, append, empty_resource
+from reconf.schedule.timetable import Solution, Timetable, append, empty_resource
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-    from reconf.schedule.model import Model
+    from reconf.schedule.model import Model, Workspace
+    from reconf.search.searcher import Score
 
 
 class Path(Bundle):
@@ -76,6 +77,31 @@ def walk_path(walk: Walk) -> bool:
         append(timetable, task, 0, duration)
     score_timetable(rules, walk.costs, timetable, walk.score)
     return time < INF and time <= rules.end_time + SLACK
+
+
+class Walker:
+    """Turns a tour into a schedule. `score` is that of the last one followed, or None if it is not allowed."""
+
+    def __init__(self, workspace: Workspace, path: Path, native: bool) -> None:
+        self._tasks = view(path.task)
+        self._walk = Walk(
+            rules=workspace.rules,
+            timetable=workspace.timetable,
+            costs=workspace.costs,
+            sequence=ints(workspace.rules.tasks),
+            score=floats(OBJECTIVE + workspace.costs.ranks),
+        )
+        self._walk_path = Routine.of(walk_path, self._walk, native=native)
+        self.score: Score | None = None
+
+    def follow(self, cities: NDArray[np.int64]) -> None:
+        tasks = self._tasks[cities]
+        view(self._walk.sequence)[:] = tasks[tasks >= 0]
+        self._walk.rules.output.failed = 0
+        self.score = tuple(self._walk.score) if self._walk_path() else None
+
+    def solution(self) -> Solution:
+        return Solution.of(self._walk.timetable)
 
 
 def path_of(model: Model) -> Path | None:

@@ -9,15 +9,14 @@ import numpy as np
 
 from reconf.engines.routes.searcher import RoutesSearcher, Routing
 from reconf.engines.tour.distances import map_of
-from reconf.engines.tour.path import Path, Walk, find_entries, succession, walk_path
+from reconf.engines.tour.path import Path, Walker, find_entries, succession
 from reconf.engines.tour.search import TourSearch
-from reconf.native import Random, Routine, floats, ints, view
-from reconf.schedule.costs import OBJECTIVE
-from reconf.schedule.timetable import Solution
+from reconf.native import Random, Routine, view
 from reconf.search.clock import progress
 
 if TYPE_CHECKING:
     from reconf.schedule.model import Model
+    from reconf.schedule.timetable import Solution
     from reconf.search.searcher import Score
 
 TRIAL = 0.2  # the share of a round after which a tour that does not fit is given up
@@ -48,15 +47,8 @@ class TourSearcher:
         own = touring.map._replace(distances=touring.map.distances.replace(routine=costs))
         self.search = TourSearch(own, random, model.native)
         self.clock, self.pace = self.search.clock, 15_000.0
-        self._walk = Walk(
-            rules=workspace.rules,
-            timetable=workspace.timetable,
-            costs=workspace.costs,
-            sequence=ints(model.rules.tasks),
-            score=floats(OBJECTIVE + workspace.costs.ranks),
-        )
-        self._walk_path = Routine.of(walk_path, self._walk, native=model.native)
-        self._walked, self._fits = 0, False
+        self._walker = Walker(workspace, touring.path, model.native)
+        self._walked = 0
         self._offered: tuple[Solution, Score] | None = None
         self._routes: RoutesSearcher | None = None
 
@@ -78,15 +70,13 @@ class TourSearcher:
         if self._routes:
             return self._routes.score()
         if self._walked != self.search.kicking.records:
-            tasks = view(self._touring.path.task)[self.search.best()]
-            view(self._walk.sequence)[:] = tasks[tasks >= 0]
-            self._walk.rules.output.failed = 0
-            self._walked, self._fits = self.search.kicking.records, bool(self._walk_path())
-        return tuple(self._walk.score) if self._fits else None
+            self._walked = self.search.kicking.records
+            self._walker.follow(self.search.best())
+        return self._walker.score
 
     def best(self) -> Solution:
         self.score()
-        return self._routes.best() if self._routes else Solution.of(self._walk.timetable)
+        return self._routes.best() if self._routes else self._walker.solution()
 
     def offer(self, solution: Solution, score: Score) -> None:
         if self._routes:
@@ -94,6 +84,6 @@ class TourSearcher:
             return
         self._offered, share, tasks = (solution, score), progress(self.clock), view(self._touring.path.task)
         early = self.clock.evaluations == 0 or self.score() is None
-        if len(solution.sequence) == len(self._walk.sequence) and (early or share >= FOLLOW_FROM):
+        if len(solution.sequence) == self._touring.model.rules.tasks and (early or share >= FOLLOW_FROM):
             free = solution.sequence[np.isin(solution.sequence, tasks[:-2])]
             self.search.adopt(np.r_[np.searchsorted(tasks[:-2], free), len(free), len(free) + 1], repair=early)
