@@ -32,14 +32,14 @@ from reconf.spec.raw import Map, Raw, Seq
 DATETIME = Simple("datetime")
 DURATION = Simple("duration")
 TIME_OF_DAY = Simple("time of day")
-MOMENT = Simple("date or time of day")  # an end of an interval
+MOMENT = Simple("date or time of day")  # also the type of an interval's ends
 TIMES = (DATETIME, DURATION, TIME_OF_DAY, MOMENT)
 
 INTERVAL_SHAPE = Record.of("interval", {"start": MOMENT, "end": MOMENT, "label": STRING})
 SHAPES = (XY, LATLONG, INTERVAL_SHAPE)
 
 _BUILT_IN: dict[str, Type] = {
-    str(kind): kind for kind in (STRING, NUMBER, BOOLEAN, DATETIME, DURATION, TIME_OF_DAY, MATRIX, *SHAPES)
+    str(kind): kind for kind in (STRING, NUMBER, BOOLEAN, DATETIME, DURATION, TIME_OF_DAY, MOMENT, MATRIX, *SHAPES)
 }
 _MEANT = {"text": "string", "str": "string", "int": "number", "integer": "number", "float": "number"}
 _MEANT |= {"date": "datetime", "bool": "boolean", "time": "datetime, duration or time of day", "list": "list of string"}

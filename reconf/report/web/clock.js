@@ -45,8 +45,14 @@ function tiers(step) {
 }
 
 export class Clock {
-  constructor({ unitSeconds, origin, offsets }) {
-    Object.assign(this, { unitSeconds, origin, offsets, dated: origin !== null });
+  constructor({ unitSeconds, origin, offsets, byClock = false }) {
+    Object.assign(this, { unitSeconds, origin, offsets, byClock, dated: origin !== null });
+  }
+
+  /** Hours and minutes from time 0, which go on past 24:00. */
+  #elapsed(time) {
+    const minutes = Math.round(Math.abs(time * this.unitSeconds) / MINUTE);
+    return `${time < 0 ? "-" : ""}${twoDigits(Math.floor(minutes / 60))}:${twoDigits(minutes % 60)}`;
   }
 
   #date(time) {
@@ -57,6 +63,7 @@ export class Clock {
 
   /** Leaves out the day if it is that of `since`. */
   show(time, since) {
+    if (this.byClock) return this.#elapsed(time);
     const date = this.dated ? this.#date(time) : NaN;
     if (Number.isNaN(Number(date))) return showNumber(time);
     const face = clockFace(date, date.getUTCSeconds() > 0);
@@ -69,7 +76,7 @@ export class Clock {
   }
 
   length(amount) {
-    if (!this.dated) return showNumber(amount);
+    if (!this.dated && !this.byClock) return showNumber(amount);
     const exact = amount * this.unitSeconds;
     const seconds = exact < HOUR ? Math.round(exact) : Math.round(exact / MINUTE) * MINUTE;
     const parts = { h: Math.floor(seconds / HOUR), min: Math.floor((seconds % HOUR) / MINUTE), s: seconds % MINUTE };
@@ -80,6 +87,11 @@ export class Clock {
   /** `ticks` have a time and a label. `periods` are the days, months or years above them, with names long to short. */
   axis(from, to, pixels) {
     const perPixel = (to - from) / pixels;
+    if (this.byClock) {
+      const least = Math.max(MINUTE, perPixel * this.unitSeconds * 52);
+      const step = (STEPS.find((size) => size >= least) ?? least) / this.unitSeconds;
+      return { ticks: multiples(step, from, to).map((time) => ({ time, label: this.#elapsed(time) })), periods: [] };
+    }
     if (!this.dated) {
       const room = Math.max(70, showNumber(Math.round(to)).length * 9 + 30);
       const ticks = multiples(roundStep(perPixel * room), from, to).map((time) => ({ time, label: showNumber(time) }));
