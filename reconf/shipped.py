@@ -6,7 +6,7 @@ _PACKAGE = Path(__file__).parent
 
 
 def shipped_folder(name: str) -> Path:
-    """The folder `grammar` or `specs`."""
+    """The folder `grammar`, `specs` or `examples`."""
     beside = _PACKAGE.parent
     if (beside / "pyproject.toml").is_file() and (beside / name).is_dir():
         return beside / name

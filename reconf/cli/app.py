@@ -35,6 +35,13 @@ Outputs = Annotated[
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else, on standard output.")]
 Earlier = Annotated[Path | None, _option("--from", "RESULT", "The earlier schedule of a replan.")]
 Now = Annotated[str | None, _option("--now", "TIME", "What began before this stays, and nothing else starts earlier.")]
+Time = Annotated[float | None, _option("--time", "SECONDS", "Search for this long at most.")]
+MaxEvals = Annotated[int | None, _option("--max-evals", "N", "Try this many schedules at most.")]
+Algorithm = Annotated[str | None, _option("--algorithm", "NAME", "The search method. Default: auto.")]
+Backend = Annotated[str | None, _option("--backend", "NAME", "auto (the default), closures or native.")]
+Cluster = Annotated[str | None, _option("--cluster", "ADDRESS", "Search on the workers of this Dask scheduler.")]
+Seeds = Annotated[str | None, _option("--seeds", "N", "How many seeds to run with, or which: 7,8,9. Default: 3.")]
+AtATime = Annotated[int | None, _option("--workers", "N", "How many runs at a time, each on one core. Default: all.")]
 
 
 def _show_version(wanted: bool) -> None:
@@ -60,17 +67,22 @@ def _reconf(
 @app.command()
 def solve(
     spec: Spec,
-    time: Annotated[float | None, _option("--time", "SECONDS", "Search for this long at most.")] = None,
-    max_evals: Annotated[int | None, _option("--max-evals", "N", "Try this many schedules at most.")] = None,
+    time: Time = None,
+    max_evals: MaxEvals = None,
     seed: Annotated[int | None, _option("--seed", "N", "Where the random choices start from.")] = None,
     workers: Annotated[int | None, _option("--workers", "N", "How many cores to use. Default: all.")] = None,
-    algorithm: Annotated[str | None, _option("--algorithm", "NAME", "The search method. Default: auto.")] = None,
-    backend: Annotated[str | None, _option("--backend", "NAME", "auto (the default), closures or native.")] = None,
+    algorithm: Algorithm = None,
+    backend: Backend = None,
     settings: Settings = None,
     outputs: Outputs = None,
     as_json: Json = False,
     earlier: Earlier = None,
     now: Now = None,
+    cluster: Cluster = None,
+    checkpoint: Annotated[Path | None, _option("--checkpoint", "FILE", "The .json file for the best so far.")] = None,
+    every: Annotated[
+        float | None, _option("--checkpoint-every", "SECONDS", "How often to save it. Default: 10.")
+    ] = None,
 ) -> None:
     """Find the best schedule, and show what it costs.
 
@@ -78,10 +90,85 @@ def solve(
     The exit status is 1 if a required task is left out or a rule is broken, and 2 for bad input.
     """
     from reconf.cli import actions
+    from reconf.cli.keeping import Keeper
 
     limits = {"time": time, "max_evals": max_evals}
-    search = {**limits, "seed": seed, "workers": workers, "algorithm": algorithm, "backend": backend}
-    raise typer.Exit(actions.solve(actions.load(spec, settings, earlier, now), search, outputs or [], as_json))
+    search = {
+        **limits,
+        "seed": seed,
+        "workers": workers,
+        "algorithm": algorithm,
+        "backend": backend,
+        "cluster": cluster,
+    }
+    problem = actions.load(spec, settings, earlier, now)
+    raise typer.Exit(actions.solve(problem, search, Keeper(spec, checkpoint, every, outputs or [], earlier), as_json))
+
+
+@app.command()
+def sweep(
+    spec: Spec,
+    vary: Annotated[
+        list[str] | None, _option("--vary", "KEY=A,B,C", "Try each value of an entry. Several are combined.")
+    ] = None,
+    table: Annotated[
+        str | None, _option("--scenarios", "FILE", "A table with a column scenario, and one for each entry to change.")
+    ] = None,
+    seeds: Seeds = None,
+    time: Time = None,
+    max_evals: MaxEvals = None,
+    workers: AtATime = None,
+    algorithm: Algorithm = None,
+    backend: Backend = None,
+    settings: Settings = None,
+    outputs: Outputs = None,
+    results: Annotated[
+        Path | None, _option("--results", "DIR", "Where each run's result is kept. Default: the spec's name + -sweep.")
+    ] = None,
+    as_json: Json = False,
+    earlier: Earlier = None,
+    now: Now = None,
+    cluster: Cluster = None,
+) -> None:
+    """Ask "what if?": solve several scenarios, and set them side by side.
+
+    The limits hold for each run. Run again after an interruption, it does only what is missing.
+    The exit status is 1 if a scenario failed, is incomplete, or was not reached.
+    """
+    from reconf.cli import actions, studying
+
+    runs = {"seeds": seeds, "time": time, "max_evals": max_evals, "algorithm": algorithm, "backend": backend}
+    search = {**runs, "workers": workers, "results": results, "cluster": cluster}
+    problem = actions.load(spec, settings, earlier, now)
+    raise typer.Exit(studying.sweep(problem, spec, vary or [], table, search, outputs or [], as_json))
+
+
+@app.command()
+def compare(
+    spec: Spec,
+    algorithms: Annotated[
+        list[str] | None, _option("--algorithms --algorithm", "A,B,C", "Which to run. Default: all that fit.")
+    ] = None,
+    seeds: Seeds = None,
+    time: Time = None,
+    max_evals: MaxEvals = None,
+    workers: AtATime = None,
+    backend: Backend = None,
+    settings: Settings = None,
+    outputs: Outputs = None,
+    results: Annotated[Path | None, _option("--results", "DIR", "Keep each run's result, to go on from.")] = None,
+    as_json: Json = False,
+    cluster: Cluster = None,
+) -> None:
+    """Run several algorithms with several seeds at one budget, and compare how they do.
+
+    The limits hold for each run. With none here or in the spec, a run has 5 seconds. An .html output has the plot.
+    """
+    from reconf.cli import actions, studying
+
+    runs = {"seeds": seeds, "time": time, "max_evals": max_evals, "backend": backend}
+    search = {**runs, "workers": workers, "results": results, "cluster": cluster}
+    raise typer.Exit(studying.compare(actions.load(spec, settings), algorithms or [], search, outputs or [], as_json))
 
 
 @app.command()
@@ -164,6 +251,31 @@ def import_(
     from reconf.cli import actions
 
     actions.import_instance(format, file, folder, instance, maximize)
+
+
+@app.command()
+def serve(
+    folder: Annotated[
+        Path, _argument("[FOLDER]", "Where the problems and their plans are kept. Default: here.")
+    ] = Path(),
+    port: Annotated[
+        int | None,
+        typer.Option(
+            "--port", metavar="N", min=0, max=65535, help="Default: 8421 if it is free. 0 takes any free one."
+        ),
+    ] = None,
+    host: Annotated[
+        str, _option("--host", "ADDRESS", "Default: 127.0.0.1. Any but loopback needs a token.")
+    ] = "127.0.0.1",
+    token: Annotated[
+        str | None, typer.Option("--token", metavar="WORD", envvar="RECONF_TOKEN", help="What every visitor must give.")
+    ] = None,
+    no_browser: Annotated[bool, typer.Option("--no-browser", help="Do not open the page.")] = False,
+) -> None:
+    """Set up, solve and adjust plans in the browser, or through an HTTP API."""
+    from reconf.web.server import serve
+
+    serve(folder, host, port, token, not no_browser, typer.echo)
 
 
 @app.command()

@@ -34,7 +34,7 @@ def read_yaml(text: str, home: Home) -> Raw:
     limits.refuse_above(limits.YAML_VALUES, least, "values", Spot(home).place(), "Keep large tables in CSV files.")
     # Only a parser's events are used, never its idea of types. libyaml is many times as quick as ruamel, but refuses
     # a few forms that YAML 1.2 allows, so ruamel has the last word wherever the text is short enough for it.
-    masked = _mask_formulas(text)
+    masked = mask_formulas(text)
     for attempt in dict.fromkeys((text, masked)):
         try:
             return _Builder(text, home).document(yaml.parse(attempt, getattr(yaml, "CBaseLoader", yaml.BaseLoader)))
@@ -50,7 +50,7 @@ def read_yaml(text: str, home: Home) -> Raw:
         raise SpecError(_explain(error, text, home)) from None
 
 
-def _mask_formulas(text: str) -> str:
+def mask_formulas(text: str) -> str:
     """Blanks the formulas in square brackets that YAML would trip over, such as `[a[1], b]`, keeping all positions."""
     pieces, done = [], 0
     for section in _FORMULA_SECTIONS.finditer(text):

@@ -115,6 +115,25 @@ export class Gantt {
     };
   }
 
+  /** Where a time is in the window, or the chart's left edge if it lies before that. */
+  screenX(time) {
+    const position = Math.max(this.axis.position(time), this.from);
+    return this.scroller.getBoundingClientRect().left + this.#view().gutter + (position - this.from) * this.#scale();
+  }
+
+  /** Where a height of the layout is in the window. */
+  screenY(top) {
+    return this.scroller.getBoundingClientRect().top + axisHeight(this.clock) + top - this.scroller.scrollTop;
+  }
+
+  /** Takes up the view of a chart that this one replaces. */
+  resume(other, scrollTop) {
+    const fitted = other.to - other.from >= (other.whole[1] - other.whole[0]) * 0.999;
+    this.#setAxis(other.folded);
+    this.#show(...(fitted ? this.whole : [other.from, other.to].map(other.axis.time).map(this.axis.position)));
+    this.scroller.scrollTop = scrollTop;
+  }
+
   /** Draws every lane for the present stretch of time, in pieces that fit a page. */
   preparePrint() {
     const view = { ...this.#view(PRINTED.width), selected: null };
@@ -187,11 +206,7 @@ export class Gantt {
     this.#cursor = bar;
     this.#scrollTo(bar);
     this.events.pick(bar.index);
-    const [view, frame] = [this.#view(), this.scroller.getBoundingClientRect()];
-    this.events.hover(bar.index, {
-      clientX: frame.left + view.gutter + Math.max(0, this.axis.position(bar.start) - this.from) * this.#scale(),
-      clientY: frame.top + axisHeight(this.clock) + bar.top + bar.height / 2 - view.top,
-    });
+    this.events.hover(bar.index, { clientX: this.screenX(bar.start), clientY: this.screenY(bar.top + bar.height / 2) });
   }
 
   #neighbour(key) {
