@@ -6,9 +6,21 @@ from typing import TYPE_CHECKING, Any
 from reconf.errors import SpecError
 
 if TYPE_CHECKING:
-    from reconf.api import Problem, Progress, Result, explain, load, solve, verify
+    from reconf.api import Problem, Progress, Result, Study, compare, explain, load, solve, sweep, verify
 
-__all__ = ["Problem", "Progress", "Result", "SpecError", "explain", "load", "solve", "verify"]
+__all__ = [
+    "Problem",
+    "Progress",
+    "Result",
+    "SpecError",
+    "Study",
+    "compare",
+    "explain",
+    "load",
+    "solve",
+    "sweep",
+    "verify",
+]
 
 if not TYPE_CHECKING:
     # The rest is imported on first use, so that `import reconf` is instant.

@@ -5,9 +5,11 @@
 
 from __future__ import annotations
 
+import contextlib
+import math
 import os
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -17,6 +19,8 @@ from pydantic import ValidationError
 from reconf.errors import Fault, SpecError, suggestion
 from reconf.kinds import Kind, Moment, Ordinary, Source, kind_of
 from reconf.report import layout
+from reconf.report.answer import FORMATS
+from reconf.report.checkpoints import EVERY_SECONDS, Checkpoints
 from reconf.report.description import description_lines
 from reconf.report.document import json_text
 from reconf.report.evaluation import Evaluation, evaluate_formula, evaluation_lines
@@ -30,16 +34,26 @@ from reconf.spec.findings import quote
 from reconf.spec.schema import Solver
 
 if TYPE_CHECKING:
+    from reconf.cluster.parcel import Parcel
     from reconf.importers import copy_starter, import_instance, starters
     from reconf.report.layout import Lines
     from reconf.solver.outcome import Progress
+    from reconf.studies.running import Headway, Means
+    from reconf.studies.scenarios import parse_variations
+    from reconf.studies.study import Study
 
 __all__ = [
+    "Checkpoints",
+    "Headway",
     "Problem",
     "Progress",
     "Result",
+    "Study",
     "best_so_far",
     "check_output",
+    "check_study_output",
+    "checkpoints",
+    "compare",
     "copy_starter",
     "describe",
     "description_lines",
@@ -53,17 +67,27 @@ __all__ = [
     "layout",
     "load",
     "parse_setting",
+    "parse_variations",
     "progress_line",
     "replan",
     "show_result",
+    "show_study",
     "solve",
     "starters",
+    "sweep",
     "verify",
 ]
 
 Schedule = Result | Source
+Stop = threading.Event | Callable[[], bool]
 
-_LATE = {"Progress": "solver.outcome", **dict.fromkeys(("copy_starter", "import_instance", "starters"), "importers")}
+_LATE = {
+    "Progress": "solver.outcome",
+    "Headway": "studies.running",
+    "Study": "studies.study",
+    "parse_variations": "studies.scenarios",
+    **dict.fromkeys(("copy_starter", "import_instance", "starters"), "importers"),
+}
 
 if not TYPE_CHECKING:
 
@@ -76,8 +100,13 @@ if not TYPE_CHECKING:
 class Problem:
     """A spec that has been read and checked. `load` makes one, and it can be solved any number of times."""
 
-    def __init__(self, kind: Kind) -> None:
-        self._kind = kind
+    def __init__(self, kind: Kind, earlier: Source | None = None, now: Moment | None = None) -> None:
+        self._kind, self._terms = kind, (earlier, now)
+
+    def _parcel(self) -> Parcel:
+        from reconf.cluster.parcel import Parcel
+
+        return Parcel.of(self._kind.spec, *self._terms)
 
     @property
     def _checked(self) -> checked.Problem:
@@ -123,23 +152,109 @@ def solve(
     start_from: Schedule | None = None,
     now: Moment | None = None,
     progress: Callable[[Progress], None] | None = None,
-    stop: threading.Event | Callable[[], bool] | None = None,
+    stop: Stop | None = None,
+    cluster: Any = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    checkpoint_every: float | None = None,
 ) -> Result:
     """Searches for the best schedule. The arguments that are given override the spec's `solver`.
 
     `start_from` is an earlier schedule to improve on; what had begun in it before `now` stays as it is. `progress`
-    is called every so often. Once `stop` is set, or gives true, the best schedule so far is returned.
+    is called every so often. Once `stop` is set, or gives true, the best schedule so far is returned. `cluster` is
+    the address of a Dask scheduler, or a Dask client. `checkpoint` is a JSON file for the best schedule so far.
     """
     from reconf.solver.solving import run_search
 
-    kind = replan(problem, start_from, now)._kind
+    problem = replan(problem, start_from, now)
+    kind, (tell, stopped) = problem._kind, _callbacks(progress, stop)
     options = {"time": time, "max_evals": max_evals, "seed": seed, "workers": workers}
     settings = _overridden(kind.spec.solver, {**options, "algorithm": algorithm, "backend": backend})
-    stopped: Any = getattr(stop, "is_set", stop)  # the events of `multiprocessing` will do too
-    for name, function in (("progress", progress), ("stop", stopped)):
-        if function is not None and not callable(function):
-            raise TypeError(f"{name} should be a function, but is a {type(function).__name__}")
-    return Result(kind.answer(run_search(kind.search, settings, progress=progress, stop=stopped)))
+    if checkpoint is None and checkpoint_every is not None:
+        raise TypeError("checkpoint_every needs a checkpoint, which is the file to save to")
+    saver = None if checkpoint is None else checkpoints(problem, Path(checkpoint), checkpoint_every, time)
+
+    def watch(progress: Progress) -> None:
+        if saver:
+            saver(progress)
+        tell(progress)
+
+    with contextlib.ExitStack() as stack:
+        islands = None
+        if cluster is not None:
+            from reconf.cluster.islands import islands_on
+
+            islands = stack.enter_context(islands_on(cluster, problem._parcel(), stopped))
+        found = run_search(kind.search, settings, progress=watch, stop=stopped, crew=islands)
+    if saver:
+        saver.save(found)
+    return Result(kind.answer(found), [*(islands.notes if islands else ()), *(saver.notes if saver else ())])
+
+
+def checkpoints(problem: Problem, path: Path, every: float | None, time: float | None) -> Checkpoints:
+    """What to call with each progress of a run, to have its best saved now and then."""
+    kind, every = problem._kind, EVERY_SECONDS if every is None else every
+    if not (isinstance(every, int | float) and 0 < every <= math.inf):
+        raise SpecError(Fault(f"checkpoint_every should be greater than 0, but is {every!r}"))
+    check_target(path, kind.spec.files, [".json"])
+    return Checkpoints(lambda found: Result(kind.answer(found)).write(path), every, time or kind.spec.solver.time)
+
+
+def sweep(
+    problem: Problem,
+    *,
+    vary: Mapping[str, Iterable[Any]] | None = None,
+    scenarios: str | os.PathLike[str] | Mapping[str, Mapping[str, Any]] | None = None,
+    seeds: int | Iterable[int] | None = None,
+    time: float | None = None,
+    max_evals: int | None = None,
+    workers: int | None = None,
+    algorithm: str | None = None,
+    backend: str | None = None,
+    start_from: Schedule | None = None,
+    now: Moment | None = None,
+    results: str | os.PathLike[str] | None = None,
+    cluster: Any = None,
+    progress: Callable[[Headway], None] | None = None,
+    stop: Stop | None = None,
+) -> Study:
+    """Solves each scenario with several seeds, and sets the outcomes side by side.
+
+    `vary` lists values by the path of their entry, and `scenarios` gives settings by name, or is a table of them.
+    Each run has one core and the whole limit, and `workers` run at a time. With a folder for `results`, runs that
+    are there already are not done again.
+    """
+    from reconf.studies import asking
+
+    problem = replan(problem, start_from, now)
+    _expect({} if vary is None else vary, Mapping, "vary", 'a mapping, such as {"data.crew": [2, 3]}')
+    _expect({} if scenarios is None else scenarios, str | os.PathLike | Mapping, "scenarios", "a path or a mapping")
+    options = _given(problem, time=time, max_evals=max_evals, algorithm=algorithm, backend=backend)
+    means = _means(problem, workers, cluster, results, progress, stop)
+    return asking.sweep(problem._kind, problem._parcel(), vary or {}, scenarios, seeds, options, means)
+
+
+def compare(
+    problem: Problem,
+    *,
+    algorithms: Sequence[str] | None = None,
+    seeds: int | Iterable[int] | None = None,
+    time: float | None = None,
+    max_evals: int | None = None,
+    workers: int | None = None,
+    backend: str | None = None,
+    results: str | os.PathLike[str] | None = None,
+    cluster: Any = None,
+    progress: Callable[[Headway], None] | None = None,
+    stop: Stop | None = None,
+) -> Study:
+    """Runs algorithms, by default all that fit, with several seeds at one budget. The rest is as for `sweep`."""
+    from reconf.studies import asking
+
+    problem = replan(problem, None, None)
+    _expect(() if algorithms is None else algorithms, list | tuple, "algorithms", 'a list, such as ["auto", "ga"]')
+    options = _given(problem, time=time, max_evals=max_evals, backend=backend)
+    means = _means(problem, workers, cluster, results, progress, stop)
+    return asking.compare(problem._kind, problem._parcel(), algorithms, seeds, options, means)
 
 
 def best_so_far(problem: Problem, progress: Progress) -> Result | None:
@@ -182,7 +297,8 @@ def replan(problem: Problem, start_from: Schedule | None, now: Moment | None) ->
     _expect(problem, Problem, "the problem", "what reconf.load gives")
     if start_from is None and now is None:
         return problem
-    return Problem(problem._kind.replan(None if start_from is None else _source(start_from), now))
+    earlier = None if start_from is None else _source(start_from)
+    return Problem(problem._kind.replan(earlier, now), earlier, now)
 
 
 def describe(problem: Problem) -> dict[str, Any]:
@@ -205,6 +321,14 @@ def check_output(problem: Problem, path: Path) -> None:
     check_target(path, problem._kind.spec.files, problem._kind.formats)
 
 
+def check_study_output(problem: Problem, path: Path) -> None:
+    check_target(path, problem._kind.spec.files, FORMATS)
+
+
+def show_study(study: Study) -> Lines:
+    return study._lines()
+
+
 def show_result(result: Result, width: int) -> Lines:
     return result._answer.lines(width)
 
@@ -219,6 +343,29 @@ def _ordinary(kind: Kind) -> Ordinary:
         hint = "reconf verify scores its results, and lists the rules that they break."
         raise SpecError(Fault(f"this works on schedules of tasks, and not in the pack {kind.spec.pack}", hint=hint))
     return kind
+
+
+def _callbacks(progress: Any, stop: Stop | None) -> tuple[Callable[[Any], None], Callable[[], bool]]:
+    stopped: Any = getattr(stop, "is_set", stop)  # the events of `multiprocessing` will do too
+    for name, function in (("progress", progress), ("stop", stopped)):
+        if function is not None and not callable(function):
+            raise TypeError(f"{name} should be a function, but is a {type(function).__name__}")
+    return progress or (lambda _: None), stopped or (lambda: False)
+
+
+def _means(
+    problem: Problem, workers: int | None, cluster: Any, results: Any, progress: Any, stop: Stop | None
+) -> Means:
+    from reconf.studies.running import Means
+
+    at_a_time = _given(problem, workers=workers).get("workers")
+    return Means(at_a_time, cluster, None if results is None else Path(results), *_callbacks(progress, stop))
+
+
+def _given(problem: Problem, **options: object) -> dict[str, Any]:
+    """The options that are given, as the settings of those names."""
+    settings = _overridden(problem._kind.spec.solver, options)
+    return {name: getattr(settings, name) for name, value in options.items() if value is not None}
 
 
 def _overridden(settings: Solver, options: Mapping[str, object]) -> Solver:

@@ -5,11 +5,12 @@ from __future__ import annotations
 import json
 import shlex
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from reconf import api
+from reconf.cli.keeping import Keeper
 from reconf.cli.streams import Stream, warn
 from reconf.cli.watching import ProgressLine, interruptible
 from reconf.errors import Fault, SpecError
@@ -29,16 +30,25 @@ def _parsed(settings: Sequence[str] | None) -> dict[str, Any]:
     return dict(map(api.parse_setting, settings or ()))
 
 
-def solve(problem: api.Problem, search: Mapping[str, Any], outputs: Sequence[Path], as_json: bool) -> int:
-    for path in outputs:
+def solve(problem: api.Problem, search: Mapping[str, Any], keeper: Keeper, as_json: bool) -> int:
+    line, warned = ProgressLine(Stream(sys.stderr)), problem.warnings
+    for path in keeper.outputs:
         api.check_output(problem, path)
-    progress = ProgressLine(Stream(sys.stderr))
+    keep = keeper.watch(problem, search["time"], line.say)
+
+    def watch(progress: api.Progress) -> None:
+        keep(progress)
+        line(progress)
+
     with interruptible() as interrupted:
         try:
-            result = api.solve(problem, **search, progress=progress, stop=interrupted)
+            result = api.solve(problem, **search, progress=watch, stop=interrupted)
         finally:
-            progress.clear()
-        return _deliver(result, outputs, as_json)
+            line.clear()
+        warn(warning for warning in [*result.warnings, *keeper.notes] if warning not in warned)
+        status = _deliver(result, keeper.outputs, as_json)
+    keeper.tidy()
+    return status
 
 
 def verify(problem: api.Problem, schedule: Path, outputs: Sequence[Path], as_json: bool) -> int:
@@ -49,16 +59,21 @@ def verify(problem: api.Problem, schedule: Path, outputs: Sequence[Path], as_jso
     return _deliver(result, outputs, as_json)
 
 
-def _deliver(result: api.Result, outputs: Sequence[Path], as_json: bool) -> int:
-    """A file that fails costs neither the other files nor the printed schedule."""
-    out, written = Stream(sys.stdout), []
+def write_all(write: Callable[[Path], None], outputs: Sequence[Path]) -> tuple[list[str], list[Fault]]:
+    """A file that fails costs neither the other files nor what is printed."""
+    written: list[str] = []
     faults: list[Fault] = []
     for path in outputs:
         try:
-            result.write(path)
+            write(path)
             written.append(str(path))
         except SpecError as error:
             faults += error.faults
+    return written, faults
+
+
+def _deliver(result: api.Result, outputs: Sequence[Path], as_json: bool) -> int:
+    out, (written, faults) = Stream(sys.stdout), write_all(result.write, outputs)
     if as_json:
         out.write(api.json_text(result.to_dict(), ascii_only=True))
     else:

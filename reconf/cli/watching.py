@@ -26,13 +26,22 @@ class ProgressLine:
         self._length = 0
 
     def __call__(self, progress: api.Progress) -> None:
-        if progress.phase == "compiling":
+        self._show(progress.phase, lambda: f"{api.progress_line(progress)} · Ctrl-C keeps the best")
+
+    def of_study(self, headway: api.Headway) -> None:
+        self._show(headway.phase, lambda: f"{headway.done:,} of {headway.total:,} runs done · Ctrl-C keeps those")
+
+    def say(self, text: str) -> None:
+        self.clear()
+        self._stream.say(text)
+
+    def _show(self, phase: str, words: Callable[[], str]) -> None:
+        if phase == "compiling":
             if not self._announced:
-                self.clear()
-                self._stream.say("Compiling the search for this kind of problem. The result is kept for later runs.")
+                self.say("Compiling the search for this kind of problem. The result is kept for later runs.")
             self._announced = True
         elif self._stream.is_terminal and time.monotonic() - self._drawn_at >= _REDRAW_SECONDS:
-            text = f"{api.progress_line(progress)} · Ctrl-C keeps the best"[: self._stream.console.width - 1]
+            text = words()[: self._stream.console.width - 1]
             self._stream.write(f"\r{text:<{self._length}}")
             self._drawn_at, self._length = time.monotonic(), len(text)
 

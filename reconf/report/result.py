@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -32,8 +33,8 @@ def _with_records(value: Any) -> Any:
 class Result:
     """A plan that has been through the verifier. Its attributes are the keys of the JSON result."""
 
-    def __init__(self, answer: Answer) -> None:
-        self._answer = answer
+    def __init__(self, answer: Answer, notes: Sequence[str] = ()) -> None:
+        self._answer, self._notes = answer, notes
 
     @property
     def _report(self) -> Report:
@@ -102,8 +103,8 @@ class Result:
 
     @property
     def warnings(self) -> list[str]:
-        """Those of the problem, and those about a plan that was read. They are not in the JSON."""
-        return self._answer.warnings()
+        """Those of the problem, and those about the run or about a plan that was read. They are not in the JSON."""
+        return [*self._answer.warnings(), *self._notes]
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON result as plain dicts and lists, which are the caller's to change."""

@@ -23,9 +23,12 @@ def test_the_public_names():
         "Progress",
         "Result",
         "SpecError",
+        "Study",
+        "compare",
         "explain",
         "load",
         "solve",
+        "sweep",
         "verify",
     ]
     assert all(callable(getattr(reconf, name)) for name in reconf.__all__)

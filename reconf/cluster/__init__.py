@@ -1,0 +1,1 @@
+"""Search on a Dask cluster. Only `connection` touches Dask, and only once a cluster is asked for."""
