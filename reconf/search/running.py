@@ -130,7 +130,7 @@ class Runner(Generic[S]):
         done, shared = 0.0, 0
         while not self._should_stop() and (done < 1.0 or not self._unlimited):
             active = [team[self._epochs % len(team)] for team in self._teams if team]
-            seconds = min(LONGEST_EPOCH, FIRST_EPOCH * 1.5 ** min(self._epochs, 50))
+            seconds = min(LONGEST_EPOCH / (4 if self._merge else 1), FIRST_EPOCH * 1.5 ** min(self._epochs, 50))
             if self._by_time:
                 self._run_epoch(threads, active, self._start_timed(active, seconds))
                 done = self._elapsed() / self._deadline
@@ -166,7 +166,7 @@ class Runner(Generic[S]):
         for searcher, quota in zip(active, quotas, strict=True):
             clock, span = searcher.clock, quota / max(after - done, 1e-12)
             clock.first = clock.evaluations - round(done * span)
-            clock.last = clock.first + max(1, round(span))
+            clock.last = clock.first + max(1, round(span * _share_of(searcher)))
             clock.until = clock.evaluations + quota
         return after
 
@@ -196,7 +196,9 @@ class Runner(Generic[S]):
     def _tell_time(self, active: Sequence[Searcher[S]]) -> None:
         self.standing.seconds = self._elapsed()
         for searcher in active if self._by_time else ():
-            searcher.clock.elapsed = int(WHOLE * min(1.0, self.standing.seconds / max(self._deadline, 1e-9)))
+            searcher.clock.elapsed = int(
+                WHOLE * min(1.0, self.standing.seconds / max(self._deadline * _share_of(searcher), 1e-9))
+            )
 
     def _note(self, active: Sequence[Searcher[S]]) -> None:
         standing, leader = self.standing, None
@@ -238,3 +240,8 @@ class Runner(Generic[S]):
 
     def _elapsed(self) -> float:
         return time.perf_counter() - self._began
+
+
+def _share_of(searcher: Searcher[S]) -> float:
+    """The part of the budget by whose end a searcher is to have cooled, if it hands over to others."""
+    return float(getattr(searcher, "share", 1.0))

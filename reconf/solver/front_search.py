@@ -18,6 +18,7 @@ from reconf.schedule.builder.setup import KERNELS, Greedy
 from reconf.schedule.costs import OBJECTIVE
 from reconf.schedule.model import Model
 from reconf.schedule.splitting import goal_of
+from reconf.search.clock import progress
 from reconf.search.fronts import Front
 from reconf.search.ranking import differ, is_better
 from reconf.solver.algorithms import SMALL, check_memory
@@ -38,6 +39,7 @@ MOST_MEMBER_TASKS = 20_000_000  # population × tasks
 # Every point is verified and written in full, so the front of a large problem has fewer.
 MOST_POINT_TASKS, FEWEST_POINTS = 15_000, 8
 MOST_WEIGHED_TASKS = 2000
+SCOUTING = 0.6  # the share of a budget after which NSGA-II goes on alone, to fill in between what the engines found
 
 Points = Front[Point]
 
@@ -62,6 +64,7 @@ class FrontSearch(Search[Points]):
             *pareto.KERNELS,
             *(job for aim, engine in self._scouts for job in engine.kernels(aim)),
         ]
+        self._scouting = SCOUTING if settings.time or settings.max_evals else 1.0
         self.first_round = max(0.05, 2 * first_round(problem))
 
     def first(self, late: Callable[[], bool]) -> tuple[Points, Score]:
@@ -77,7 +80,7 @@ class FrontSearch(Search[Points]):
         ]
         for turn in range(max(len(self._scouts), len(teams)) if self._scouts else 0):
             (aim, engine), worker = self._scouts[turn % len(self._scouts)], turn % len(teams)
-            teams[worker].append(_Scout(self.model, aim, engine.searchers(aim, [randoms[worker]])[0]))
+            teams[worker].append(_Scout(self.model, aim, engine.searchers(aim, [randoms[worker]])[0], self._scouting))
         return teams if self.model.problem.tasks else []
 
     def combine(self, one: tuple[Points, Score], other: tuple[Points, Score]) -> tuple[Points, Score]:
@@ -100,13 +103,17 @@ class FrontSearch(Search[Points]):
 class _Scout:
     """An engine's searcher with one aim, whose best schedule is a point for the front."""
 
-    def __init__(self, model: Model, aim: Model, searcher: Searcher[Solution]) -> None:
+    def __init__(self, model: Model, aim: Model, searcher: Searcher[Solution], share: float) -> None:
         self._greedy, self._searcher = Greedy(model), searcher
-        self.clock, self.pace, self.run = searcher.clock, searcher.pace, searcher.run
+        self.clock, self.pace, self.share = searcher.clock, searcher.pace, share
         start = first_schedule(aim, 1, lambda: False)
         assert start is not None
         searcher.offer(*start)
         self._reached, self._front = start[1], _as_front(self._greedy, start[0])
+
+    def run(self) -> None:
+        if self.share == 1.0 or progress(self.clock) < 1.0:
+            self._searcher.run()
 
     def score(self) -> Score:
         return self.best().score

@@ -24,14 +24,14 @@ function logarithmic(values) {
 export function axes(points, width, height, { x: xName, y: yName, logX }) {
   const [xs, ys] = [0, 1].map((axis) => points.map((point) => point[axis]));
   const [across, up] = [logX ? logarithmic(xs) : linear(xs, width / 120), linear(ys, height / 60)];
-  const left = greatest(up.ticks.map((level) => textWidth(showNumber(level), 11))) + 16;
+  const left = greatest(up.ticks.map((level) => textWidth(showNumber(level), 11))) + 20;
   const [right, top, bottom] = [width - 24, 30, height - 42];
   const x = (value) => px(left + across.share(value) * (right - left));
   const y = (value) => px(bottom - up.share(value) * (bottom - top));
   const nodes = [
     up.ticks.map((value) => [
       svg("path", { class: "grid", d: `M${left} ${y(value)}H${right}` }),
-      svg("text", { class: "tick level", x: left - 10, y: y(value) }, showNumber(value)),
+      svg("text", { class: "tick level", x: left - 14, y: y(value) }, showNumber(value)),
     ]),
     across.ticks.map((value) => [
       svg("path", { class: "grid", d: `M${x(value)} ${top}V${bottom}` }),
