@@ -13,6 +13,7 @@ BUDGETS = (1000, 4000, 16_000)  # the closures are slow, so they get the least t
 CASES = {
     f"{path.parent.name}/{path.stem}": (path, json.loads(re.search(r"^# expect: (.*)$", path.read_text(), re.M)[1]))
     for path in sorted(Path(__file__).with_name("cases").rglob("*.yaml"))
+    if path.parent.name != "packs"
 }
 REFUSED = [name for name, (_, wanted) in CASES.items() if wanted.get("exit") == 2]
 

@@ -22,13 +22,14 @@ import reconf
 from tests.support.command import QUICK, run
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 RUN_ELSEWHERE = {"python.md"}  # by tests/api
 FENCED = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 SAVED = re.compile(r"(end of\s)?`([\w-]+\.(?:csv|yaml))`:$")
 EVALUATIONS = 2000
 # These come last, so they win. Without engines an evaluation is a whole schedule, and one cap suits every problem.
 CAPPED = ("--max-evals", EVALUATIONS, "--time", 3600, "--workers", 1, "--set", "solver.engine=none")
+PACK_CAPPED = ("--max-evals", 60, "--time", 3600, "--workers", 1)  # one evaluation may be a long simulation
 
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
@@ -57,12 +58,12 @@ def succeeds(*arguments):
     return ran.out
 
 
-def run_commands(text):
+def run_commands(text, limits):
     printed = ""
     for line in text.replace("\\\n", " ").splitlines():
         if line.startswith("reconf "):
             _, *arguments = shlex.split(line.partition(" # ")[0])
-            printed += succeeds(*arguments, *(CAPPED if arguments[0] == "solve" else ()))
+            printed += succeeds(*arguments, *(limits if arguments[0] == "solve" else ()))
     return printed
 
 
@@ -91,7 +92,7 @@ def scratch(tmp_path, monkeypatch):
 
 @every_page
 def test_following_a_page_works(page, scratch):
-    printed, variables = None, {}
+    printed, variables, of_pack = None, {}, page.parent.name == "packs"
     for introduction, language, text in blocks_of(page):
         above, printed = printed, None
         if source := re.fullmatch(r"From \[.*\]\((.*)\):", introduction):
@@ -101,9 +102,9 @@ def test_following_a_page_works(page, scratch):
                 file.write(text)
         elif language == "yaml" and re.search(r"^data:", text, re.MULTILINE):
             (scratch / "shown.yaml").write_text(text, encoding="utf-8")
-            succeeds("solve", "shown.yaml", *QUICK)
+            succeeds("solve", "shown.yaml", *(PACK_CAPPED if of_pack else QUICK))
         elif language == "sh":
-            printed = run_commands(text)
+            printed = run_commands(text, PACK_CAPPED if of_pack else CAPPED)
         elif language == "text" and above and not introduction:
             assert_excerpt(text, above)
         elif language == "python" and page.name not in RUN_ELSEWHERE:
@@ -121,6 +122,7 @@ def test_links_lead_somewhere(page):
 
 
 def test_every_example_has_a_recipe():
-    recipes = (ROOT / "docs" / "recipes.md").read_text(encoding="utf-8")
+    pages = [ROOT / "docs" / "recipes.md", *(ROOT / "docs" / "packs").glob("*.md")]
+    recipes = "".join(page.read_text(encoding="utf-8") for page in pages)
     shown = set(re.findall(r"^reconf solve examples/([\w-]+)/spec\.yaml", recipes, re.MULTILINE))
     assert shown == {spec.parent.name for spec in ROOT.glob("examples/*/spec.yaml")}

@@ -1,4 +1,4 @@
-"""Every example gets a complete plan, and that plan scores the same when it is read back."""
+"""Every example of an ordinary spec gets a complete plan, and that plan scores the same when it is read back."""
 
 import csv
 from pathlib import Path
@@ -7,10 +7,13 @@ import openpyxl
 import pytest
 from scipy.optimize import linear_sum_assignment
 
+from reconf.spec import load_spec
 from tests.support.command import run
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
-SPECS = sorted(EXAMPLES.glob("*/*.yaml"))
+SPECS = [
+    spec for spec in sorted(EXAMPLES.glob("*/*.yaml")) if load_spec(spec).pack in (None, "assignment", "allocation")
+]
 MORNING, NOON = EXAMPLES / "replan" / "morning.csv", "2027-09-14 12:00"
 OPTIONS = {EXAMPLES / "replan" / "spec.yaml": ("--from", MORNING, "--now", NOON)}
 # The assignment engine counts each move that it looks at, and looks at millions in a second.
