@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from reconf.schedule.timetable import Solution
 
 MOST_FIELDS = 4
+MOST_NEIGHBOURS = 3500
+FEW_TASKS = 24  # a search soon finds short setups among so few
 
 
 def dispatching_genes(model: Model, *, delays: bool) -> Iterator[Genes]:
@@ -46,6 +48,8 @@ def dispatching_genes(model: Model, *, delays: bool) -> Iterator[Genes]:
     if np.isfinite(ends).any():
         yield in_order(precedence.latest_starts(ends, duration))
     yield in_order(precedence.latest_starts(0 * duration, duration))
+    if rules.setup.given and rules.setup.tabled and rules.tasks > FEW_TASKS:
+        yield in_order(_nearest_first(rules))
     yield in_order(head)
     yield in_order(0 * duration)
     fields = goal_fields(model)
@@ -59,6 +63,19 @@ def dispatching_genes(model: Model, *, delays: bool) -> Iterator[Genes]:
     for field in fields if delays else ():
         not_before = np.nan_to_num(field - duration, nan=-INF, neginf=-INF, posinf=-INF)
         yield in_order(np.nan_to_num(field, nan=INF)).replace(not_before=not_before)
+
+
+def _nearest_first(rules: Rules) -> NDArray[np.float64]:
+    """By task, its place in a chain that always goes on with the shortest setup."""
+    setup, left, last = rules.setup, np.arange(rules.tasks), -1
+    cells = view(setup.by_task)[: rules.tasks] + view(setup.by_resource)[_first_resources(rules)]
+    place, values = np.zeros(rules.tasks), view(setup.values)
+    for step in range(rules.tasks):
+        # Looking at only the first of very many tasks keeps the time in proportion to their number.
+        at = int(np.argmin(np.fmin(values[cells[left[:MOST_NEIGHBOURS]] + setup.by_other[last + 1]], INF)))
+        last, left[at] = int(left[at]), left[-1]
+        place[last], left = step, left[:-1]
+    return place
 
 
 def paying_manners(rules: Rules) -> NDArray[np.int64]:
