@@ -1,0 +1,70 @@
+"""The shifts that a search chooses from."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from reconf.native import Random
+from reconf.packs.drivers.covering.cover import Cover, Indexes
+from reconf.packs.drivers.covering.steps import finish
+from reconf.packs.drivers.generation.enumeration import all_shifts
+from reconf.packs.drivers.generation.pricing import Pool
+from reconf.packs.drivers.generation.rulebook import Rulebook
+from reconf.packs.drivers.solution import Key
+from reconf.packs.drivers.work import Given, Pieces, Work
+
+GRACE = 0.4  # seconds for finding each piece a shift, however late it is
+
+
+class Candidates:
+    """`cover` has a shift for each of `keys`, and only the pieces that one of them holds."""
+
+    def __init__(
+        self, work: Work, keys: Sequence[Key], pieces: Sequence[Pieces], costs: Sequence[float], *, native: bool
+    ) -> None:
+        whole = Cover.of(pieces, costs, np.array(work.exactly_once, np.bool_), native=native)
+        self.keys, self.coverable = keys, np.flatnonzero(whole.choices)
+        self.uncoverable = whole.pieces - len(self.coverable)
+        self.cover = whole.part(done=whole.choices == 0).renumbered() if self.uncoverable else whole
+        self.complete = True
+        self.nearest: Mapping[int, Pieces] = {}
+        self.fitting: Sequence[Key] = ()  # shifts that were found to go together
+
+    @cached_property
+    def _numbers(self) -> dict[Key, int]:
+        return {key: number for number, key in enumerate(self.keys)}
+
+    def numbers(self, keys: Iterable[Key]) -> Indexes:
+        """Those of the shifts that are candidates here."""
+        return np.array([self._numbers[key] for key in keys if key in self._numbers], np.int64)
+
+
+def given_candidates(work: Work, given: Given, *, native: bool) -> Candidates:
+    rows = [row for row, cost in enumerate(given.cost) if cost < math.inf and given.pieces[row]]
+    return Candidates(work, rows, [given.pieces[row] for row in rows], [given.cost[row] for row in rows], native=native)
+
+
+def generated_candidates(
+    rulebook: Rulebook, most: int, earlier: Mapping[Pieces, float], random: Random, used: Callable[[], float]
+) -> Candidates:
+    """`used` is the share of the run's time that has gone. Once each piece has a shift, this stops at 60%."""
+    pool, nearest = Pool(rulebook, random), dict[int, Pieces]()
+    every = finish(all_shifts(rulebook, most), lambda: used() > 0.25)
+    pool.shifts |= every or earlier
+    grace = time.perf_counter() + GRACE
+    held = {piece for shift in pool.shifts for piece in shift}
+    finish(
+        pool.seed([piece for piece in range(len(rulebook.by_start)) if piece not in held], nearest),
+        lambda: used() >= 1 and time.perf_counter() > grace,
+    )
+    if every is None:
+        finish(pool.grow(lambda: used() / 0.6), lambda: used() > 0.6)
+    shifts = pool.shifts if every is not None else {**earlier, **pool.most_promising(most)}
+    candidates = Candidates(rulebook.work, list(shifts), list(shifts), list(shifts.values()), native=rulebook.native)
+    candidates.complete, candidates.nearest, candidates.fitting = every is not None, nearest, pool.taken
+    return candidates

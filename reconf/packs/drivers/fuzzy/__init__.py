@@ -1,0 +1,1 @@
+"""Li and Kwan's fuzzy simulated evolution, with the genetic algorithm that tunes its weights."""
