@@ -133,13 +133,20 @@ def map_of(routine: Routine, cities: int, *, welded: bool, native: bool) -> Map:
 
 
 def distances_of(routine: Routine, cities: int, welded: bool, native: bool) -> Distances:
-    tabled = cities <= TABLED
-    known = np.arange(cities) if tabled else np.random.default_rng(0).permutation(cities)[:500]
-    matrix = Ruler(routine, native).between(known, known)
+    known = cities_to_measure(cities)
+    return measured_distances(Ruler(routine, native).between(known, known), routine, cities, welded)
+
+
+def cities_to_measure(cities: int) -> NDArray[np.int64]:
+    return np.arange(cities) if cities <= TABLED else np.random.default_rng(0).permutation(cities)[:500]
+
+
+def measured_distances(matrix: NDArray[np.float64], routine: Routine, cities: int, welded: bool) -> Distances:
+    """From the costs between the `cities_to_measure`."""
     largest = max(float(matrix.max(where=matrix < APART, initial=0.0)), -float(matrix.min())) or 1.0
     forbidden = 4 * largest * cities
     np.minimum(matrix, forbidden, out=matrix)
-    blocks = (slice(row, row + 256) for row in range(0, len(known), 256))
+    blocks = (slice(row, row + 256) for row in range(0, len(matrix), 256))
     symmetric = all(np.abs(matrix[rows] - matrix[:, rows].T).max() <= 1e-10 * largest for rows in blocks)
     if symmetric:
         np.minimum(matrix, matrix.T, out=matrix)
@@ -147,7 +154,7 @@ def distances_of(routine: Routine, cities: int, welded: bool, native: bool) -> D
         cities=cities,
         welded=welded,
         symmetric=symmetric,
-        matrix=matrix if tabled else floats(0),
+        matrix=matrix if len(matrix) == cities else floats(0),
         routine=routine,
         forbidden=forbidden,
     )

@@ -36,7 +36,7 @@ export class RouteMap {
   constructor(host, plan, events) {
     const points = plan.tasks.map((task) => task.point).filter(Boolean);
     const project = projection(points, plan.map.geographic);
-    this.plan = plan;
+    [this.plan, this.project] = [plan, project];
     this.routes = plan.lanes.map((lane) => (lane.table ? [] : routeOf(plan, lane, project)));
     const leftOut = plan.tasks.flatMap((task, index) =>
       task.point && task.lane === undefined ? [{ at: project(task.point), index }] : [],
@@ -132,8 +132,18 @@ export class RouteMap {
       return x > -10 && y > -10 && x < width + 10 && y < height + 10;
     });
     const legs = this.plan.timed && this.plan.hasResources ? this.#legs(screen) : [];
-    const picture = [legs, this.#stops(inSight, screen), this.#scaleBar(scale, height)];
+    const picture = [this.#ties(screen), legs, this.#stops(inSight, screen), this.#scaleBar(scale, height)];
     this.surface.replaceChildren(svg("svg", { viewBox: `0 0 ${width} ${height}` }, picture));
+  }
+
+  /** Thin lines between tasks that belong together. */
+  #ties(screen) {
+    const shapes = new Shapes();
+    for (const pair of this.plan.map.ties ?? []) {
+      const ends = pair.map((index) => screen({ at: this.project(this.plan.tasks[index].point) }).map(px).join(" "));
+      shapes.add(this.#marked && !this.#marked.has(pair[0]) ? "tie faded" : "tie", `M${ends.join("L")}`);
+    }
+    return shapes.nodes();
   }
 
   #legs(screen) {
