@@ -73,7 +73,10 @@ class Headcounts:
         problem, item = self._problem, demand.item
         if isinstance(item, Call) and item.function == "!=":
             demand = demand.where(apply("=", *item.arguments)).giving(FALSE)
-        demand = tidied(problem, demand)
+        # Tidying turns the inner loop into one over a resource's tasks only if the inner task is named first.
+        equalities = (each for each in demand.conditions if isinstance(each, Call) and each.function == "=")
+        mirrored = demand.replaced({each: apply("=", *reversed(each.arguments)) for each in equalities})
+        demand = tidied(problem, mirrored if tidied(problem, demand).loops == demand.loops else demand)
         one, *others = (loop.variable for loop in demand.loops)
         beside = [loop.over for loop in demand.loops[1:]] == [tasks_on(problem, resource_of(problem, one))]
         if beside and all(map(is_static, [*demand.conditions, demand.item])):

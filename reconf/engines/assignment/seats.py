@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from reconf.engines.analysis import LinearForm, by_resource
+from reconf.engines.analysis import LinearForm, by_resource, linear_form
 from reconf.engines.assignment.headcounts import Headcounts
 from reconf.engines.assignment.units import Units, is_tabular, unit_costs
 from reconf.formula.analysis import rebuilt
@@ -16,7 +16,9 @@ from reconf.formula.types import RowOf
 from reconf.schedule.goal import Part, Shape
 from reconf.schedule.model import Model
 from reconf.schedule.rules import INF, SLACK
-from reconf.schedule.splitting.algebra import TRUE, is_static
+from reconf.schedule.splitting.algebra import TRUE, apply, is_static
+from reconf.schedule.splitting.parts import level_of
+from reconf.schedule.splitting.spans import Facts
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -70,23 +72,40 @@ class PairCosts(NamedTuple):
 def pair_costs(model: Model, units: Units, form: LinearForm, *, single: bool) -> PairCosts | None:
     """None unless they tell the whole level. With one unit to a resource, any cost of a resource is that of a pair."""
     linear = replace(form, used=None, residual=())
-    if not is_tabular(linear) or (form != linear and not single):
+    if not is_tabular(linear) or (form.used and not single):
         return None
     cells, constant = unit_costs(model, units, linear), form.constant
     cells[:-1] += np.array(by_resource(model.problem, form.used))[:, None]
     for part in form.residual:
-        found = _lone_costs(model, part) if units.count == model.rules.tasks else None
+        alone = single and part.shape is Shape.RESOURCE_SUM
+        found = _lone_costs(model, units, part) if alone else _mean_costs(model, units, part)
         if found is None:
             return None
-        cells[:-1] += found.cells[:, np.argsort(units.of_task)]
+        cells[:-1] += found.cells
         constant += found.constant
     return PairCosts(np.where(np.isnan(cells), INF, cells), constant)
 
 
-def _lone_costs(model: Model, part: Part) -> PairCosts | None:
-    """By resource and task, what a part that is about one resource gains when that task is its only one."""
+def _mean_costs(model: Model, units: Units, part: Part) -> PairCosts | None:
+    """By resource and unit, for a mean that has as many items in every complete schedule."""
+    problem, body = model.problem, part.formula.body
+    if part.shape is not Shape.WHOLE or not isinstance(body, Call) or body.function != "mean" or any(problem.optional):
+        return None
+    sums = (replace(part.formula, body=apply(function, *body.arguments)) for function in ("sum", "count"))
+    forms = [linear_form(problem, level_of(Facts(problem), each, [(1.0, each)])) for each in sums]
+    if any(form != LinearForm(form.placed) for form in forms):
+        return None
+    total, count = (unit_costs(model, units, form)[:-1] for form in forms)
+    items = np.where(units.allowed[:-1], count, 0.0).max(axis=0)
+    if not items.any() or (count != items)[units.allowed[:-1]].any():
+        return None
+    return PairCosts(part.weight * total / items.sum(), 0.0)
+
+
+def _lone_costs(model: Model, units: Units, part: Part) -> PairCosts | None:
+    """By resource and unit, what a sum over the resources gains when that unit is the resource's only task."""
     problem, tabulation = model.problem, model.tabulation
-    if part.shape is not Shape.RESOURCE_SUM:
+    if units.count < model.rules.tasks:
         return None
     task, other = (Variable(RowOf(problem.spec.tasks), name) for name in ("@task", "other"))
     (resource,) = part.formula.variables

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from reconf.engines.assignment.units import Array
+    from reconf.native.ahead import Job
     from reconf.schedule.problem import Problem
     from reconf.spec.schema import Solver
 
@@ -61,7 +62,7 @@ def _method(model: Model, solver: Solver, *, ordered: bool, rebuilds: bool) -> M
         tables = _by_seat(model, units, seats)
         return [[searcher(units, *tables, random)] for random in randoms]
 
-    kernels = [(spin, Roulette), (cost, Coding), (try_columns, Trial)]
+    kernels: list[Job] = [(spin, Roulette), (cost, Coding), (try_columns, Trial)]
     return Method(GENERAL, kernels, teams, dispatching_rules=0, uses_bound=False, most_workers=1)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -23,6 +23,7 @@ from reconf.search.vectors import Landscape
 from reconf.solver.algorithms import MOST_GENES, USUAL_GENES, Algorithm, Method, check_memory
 
 if TYPE_CHECKING:
+    from reconf.native.ahead import Job
     from reconf.schedule.model import Model
     from reconf.schedule.problem import Problem
     from reconf.spec.schema import Solver
@@ -53,7 +54,7 @@ def landscape_of(trials: Trials, units: Units) -> Landscape:
 
 def _method(
     model: Model,
-    job: tuple[Callable[..., Any], type[Bundle]],
+    job: Job,
     new: Callable[..., Differential | Particles | Generations],
 ) -> Method:
     penalty_weight = _settings(model).penalty_weight
@@ -67,7 +68,7 @@ def _method(
         units = units_of(model)
         return [[searcher(units, random)] for random in randoms]
 
-    kernels = [job, (vector_cost, Vector), (try_columns, Trial)]
+    kernels: list[Job] = [job, (vector_cost, Vector), (try_columns, Trial)]
     return Method(GENERAL, kernels, teams, dispatching_rules=0, uses_bound=False, most_workers=1)
 
 

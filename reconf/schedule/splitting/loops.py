@@ -10,6 +10,7 @@ from reconf.formula.nodes import Call, Field, Loop, Node, Read, Repeat, Variable
 from reconf.formula.types import BOOLEAN, ListOf, RowOf
 from reconf.schedule.problem import Problem
 from reconf.schedule.splitting.algebra import (
+    ONE,
     TRUE,
     ZERO,
     apply,
@@ -24,6 +25,7 @@ from reconf.schedule.splitting.algebra import (
 
 # The aggregates for which the order of the items does not matter.
 _UNORDERED = frozenset({"sum", "product", "min", "max", "mean", "stdev", "count", "all", "any", "length"})
+_NEUTRAL = {"sum": ZERO, "product": ONE}
 
 
 @dataclass(frozen=True)
@@ -135,7 +137,34 @@ def _unwrapped(function: str, nest: Nest) -> Nest | None:
             return Nest.of(items).inside(nest)
     if function in ("any", "count") and nest.item.type == BOOLEAN and nest.item != TRUE:
         return nest.where(nest.item).giving(TRUE)
+    for switch, condition, on, off in _switches(nest.item) if function in _NEUTRAL else ():
+        if _membership(condition) and _simplified(replaced(nest.item, {switch: off})) == _NEUTRAL[function]:
+            return nest.where(condition).giving(replaced(nest.item, {switch: on}))
     return None
+
+
+def _switches(node: Node) -> Iterator[tuple[Node, Node, Node, Node]]:
+    """The choices in some arithmetic, such as the 0 or 1 of an integer program, with their conditions and values."""
+    match node:
+        case Call(function="if", arguments=(condition, then, other)):
+            yield node, condition, then, other
+        case Call(function="as_number", arguments=(condition,)):
+            yield node, condition, ONE, ZERO
+        case Call(function="-" | "+" | "*" | "^"):
+            for argument in node.arguments:
+                yield from _switches(argument)
+
+
+def _simplified(node: Node) -> Node:
+    """What some arithmetic comes to, if it has a value, as far as the zeros in it tell."""
+    if not isinstance(node, Call) or node.function not in ("-", "+", "*", "^"):
+        return node
+    a, b = map(_simplified, node.arguments)
+    if node.function in ("+", "-") and b == ZERO:
+        return a
+    if node.function == "*" and ZERO in (a, b):
+        return ZERO
+    return ONE if node.function == "^" and b == ZERO else node
 
 
 def tidied(problem: Problem, nest: Nest) -> Nest:
