@@ -11,6 +11,7 @@ from reconf.spec import schema
 from reconf.spec.dates import order_named
 from reconf.spec.files import Files
 from reconf.spec.findings import Findings, Unreadable
+from reconf.spec.geojson import feature_rows, is_geojson
 from reconf.spec.grid import Frame, Grid, Sheet, as_sheet, field_name
 from reconf.spec.inference import is_placeholder
 from reconf.spec.matrices import Layout, grid_layout, listed_layout, looks_like_matrix, nested_layout
@@ -103,8 +104,10 @@ class Fetcher:
         path = self.files.find(name, options.spots["file"].home.folders)
         content, source = self.files.read(path, entry.place), Place(str(path))
         entry.origin = name
-        if path.suffix.lower() in (".json", ".jsonl"):
+        if path.suffix.lower() in (".json", ".jsonl", ".geojson"):
             value = parse_json(content, source, options.get("encoding"), self.findings.warnings)
+            if path.suffix.lower() == ".geojson" or is_geojson(value):
+                return feature_rows(value, source, options.get("sheet") or sheet)
             return self._unwrapped(entry, value, options.get("sheet") or sheet)
         grid = parse_grid(content, source, {**options, "sheet": options.get("sheet") or sheet}, [entry.name])
         entry.origin += f", sheet {grid.source.sheet}" if grid.source.sheet else ""

@@ -18,7 +18,7 @@ from reconf.spec.grid import Grid
 from reconf.spec.raw import Home, Plain, Raw, Spot, adopt
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_FILE_NAME = re.compile(r"(.+?\.(?:csv|tsv|tab|txt|json|jsonl|xls[xmb]?|ods))(?:\s*#(.*))?", re.IGNORECASE)
+_FILE_NAME = re.compile(r"(.+?\.(?:csv|tsv|tab|txt|json|jsonl|geojson|xls[xmb]?|ods))(?:\s*#(.*))?", re.IGNORECASE)
 _STATE_ENCODING = ", or state its encoding in the spec, as in {file: …, encoding: cp1250}"
 
 
