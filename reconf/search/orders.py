@@ -85,3 +85,19 @@ def move_item(items: Ints, source: int, target: int) -> None:
     for place in range(source, target, step):
         items[place] = items[place + step]
     items[target] = item
+
+
+@kernel
+def order_crossover(parents: Ints, first: int, second: int, low: int, high: int, taken: Ints, child: Ints) -> None:
+    """OX: the first parent's items from `low` up to `high`, then from there on round the rest in the second's order.
+
+    `taken` is scratch, with room for every item. It ends as 1 for those that came from the first parent.
+    """
+    size, place = len(child), high
+    for k in range(size):
+        child[k], taken[parents[first + k]] = parents[first + k], int(low <= k < high)
+    for k in range(high, high + size):
+        item = parents[second + k % size]
+        if not taken[item]:
+            child[place % size] = item
+            place += 1
