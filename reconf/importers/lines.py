@@ -79,12 +79,12 @@ class Numbers:
             )
 
 
-def read_lines(file: Path) -> list[Line]:
-    """The lines that hold something other than a `#` remark. There is at least one."""
+def read_lines(file: Path, remark: str = "#") -> list[Line]:
+    """The lines that hold something other than a remark. There is at least one."""
     place = Place(str(file))
     text = decode(Files().read(file, Place()), place).text
     stripped = (Line(str(file), number, line.strip()) for number, line in enumerate(text.split("\n"), 1))
-    lines = [line for line in stripped if line.text and not line.text.startswith("#")]
+    lines = [line for line in stripped if line.text and not line.text.startswith(remark)]
     if not lines:
         raise SpecError(Fault("the file is empty", place))
     return lines

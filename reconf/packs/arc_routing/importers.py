@@ -7,9 +7,10 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from reconf.importers.draft import Draft
-from reconf.importers.lines import Line, Numbers, expect_lines
+from reconf.importers.lines import Line, Numbers, expect_lines, read_lines
 from reconf.spec.findings import quote
 
 Cells = dict[str, object]
@@ -147,8 +148,14 @@ def _sectioned(lines: list[Line], titles: Mapping[str, str], row: str) -> Instan
     return instance
 
 
+def _with_counts(lines: list[Line]) -> list[Line]:
+    """In these files a line such as `#Nodes: 12` is no remark."""
+    return read_lines(Path(lines[0].file), remark="# ")
+
+
 def read_mcgrp(lines: list[Line]) -> list[Draft]:
     """A file may hold its instance more than once. Only travel counts, so service costs are left out."""
+    lines = _with_counts(lines)
     starts = [0, *(k for k, line in enumerate(lines) if k and line.text.lower().startswith("name:"))]
     copies = [lines[low:high] for low, high in zip(starts, [*starts[1:], len(lines)], strict=True)]
     distinct = {tuple(tuple(line.text.split()) for line in copy): copy for copy in copies}
@@ -182,7 +189,7 @@ def _read_nearp(lines: list[Line]) -> Draft:
 
 
 def read_mcgrp_tp(lines: list[Line]) -> list[Draft]:
-    instance = _sectioned(lines, {name: name for name in ("NODES", "EDGES", "ARCS", "TURNS")}, r"\d")
+    instance = _sectioned(_with_counts(lines), {name: name for name in ("NODES", "EDGES", "ARCS", "TURNS")}, r"\d")
     for numbers in map(Numbers.on, instance.listed("NODES", instance.size, "#NODES", "nodes")):
         id, demand, required = instance.node(numbers), numbers.number("QTY", 0), numbers.whole("IS-REQUIRED", 0, 1)
         x, y = numbers.several(2, "a coordinate")
