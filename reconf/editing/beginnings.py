@@ -50,8 +50,9 @@ def starters() -> Json:
         return {"name": name, "title": title[1].strip("\"'") if title else name, "about": about}
 
     known = {name: path.with_name("spec.yaml") for name, path in templates().items()}
+    examples = (described(name, path, True) for name, path in _examples().items())
     return {
-        "example": [described(name, path, True) for name, path in _examples().items()],
+        "example": sorted(examples, key=lambda example: example["title"]),
         "template": [described(name, path, False) for name, path in known.items()],
     }
 

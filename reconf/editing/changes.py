@@ -66,7 +66,9 @@ def with_pins(opened: Opened, plan: Result, tasks: Collection[str], pinned: bool
     kept = [entry for index, entry in enumerate(frozen) if index not in old]
     if new:
         _check_pins(opened, [*kept, *new])
-    changes = [{"key": ["frozen", len(frozen) + index], "value": pin} for index, pin in enumerate(new)]
+    changes: list[dict[str, Any]] = [
+        {"key": ["frozen", len(frozen) + index], "value": pin} for index, pin in enumerate(new)
+    ]
     changes += [{"key": ["frozen", index], "remove": True} for index in reversed(old)]
     if not kept and not new and "extends" in read_values(opened.text, opened.name):
         changes = [{"key": ["frozen"], "value": []}]  # or else those of the extended spec would come back

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from reconf.editing.form import Field, Form
 from reconf.editing.opening import Json, Opened
 from reconf.editing.sheets import TableFile, file_of
+from reconf.editing.spec_text import value_at
 from reconf.editing.words import Words
 from reconf.errors import Fault
 from reconf.spec.entries import MAIN_TABLES
@@ -30,7 +31,7 @@ def outline(opened: Opened) -> Json:
         return dataclasses.asdict(field) | own | {"inherited": inherited}
 
     return {
-        "name": spec.name if spec else str((opened.document or {}).get("name") or opened.name),
+        "name": spec.name if spec else str(value_at(opened.document, ["name"]) or opened.name),
         "text": opened.text,
         "crlf": b"\r\n" in opened.content,
         "fingerprint": opened.fingerprint,

@@ -51,13 +51,15 @@ def _batch(others: Iterable[Json], resource: str | None, start: float, timeline:
 
 def score(result: api.Result) -> Json:
     """What a plan costs, and what it breaks. In a schedule, tasks are given by their place in `tasks`."""
-    ranks = (
-        result.objective
-        if isinstance(result.objective, list)
-        else [result.objective] * bool(result.objective is not None)
-    )
+    objective = result.objective
+    ranks = objective if isinstance(objective, list) else [] if objective is None else [objective]
     goal = result._answer.spec.objective
-    figures = {"ranks": ranks, "terms": result.terms, "maximize": bool(goal and goal.sense == "maximize")}
+    figures = {
+        "status": result.status,
+        "ranks": ranks,
+        "terms": result.terms,
+        "maximize": bool(goal and goal.sense == "maximize"),
+    }
     if not isinstance(result._answer, ScheduleAnswer):
         return figures | {"violations": result.violations}
     verdict, optional = result._report.verdict, result._report.problem.optional

@@ -45,7 +45,8 @@ def samples(opened: Opened, key: Key, plan: Callable[[], Result | None]) -> Json
         return {"note": "Type a formula to see its values."}
     source = FormulaReader(spec.timeline, Findings()).source(text, Place(key=".".join(map(str, key))))
     if (found := _checked(opened, spec, field, source)) is None:
-        return {"note": "Values are shown once the formula is right."}
+        sound = key[0] == "define" and not opened.faults
+        return {"note": "Its values depend on where it is used." if sound else "Values are shown once it is right."}
     formula, tables = found
     if tables is None:
         return {"note": "Its variables exist only during a search, so it has no sample values."}
@@ -73,12 +74,13 @@ def _checked(
 
 
 def _definition_variables(spec: Spec, scope: Scope, field: Field) -> Iterator[dict[str, Type]]:
-    """A parameter has no type of its own, so each table is tried in turn."""
+    """A parameter has no type of its own, so the tables are tried in turn."""
     definition = scope.definitions.get(field.label.partition("(")[0].strip())
     parameters = definition.parameters if definition else ()
     hooks = {name: kind for name, kind in variable_types(spec).items() if name not in scope.data}
-    for table in [spec.tasks, *spec.tables.values()]:
-        yield hooks | dict.fromkeys(parameters, RowOf(table))
+    tables = dict.fromkeys(filter(None, [spec.tasks, spec.resources, *spec.tables.values()]))
+    for chosen in itertools.islice(itertools.product(tables, repeat=len(parameters)), _MOST_TRIED):
+        yield hooks | dict(zip(parameters, map(RowOf, chosen), strict=True))
 
 
 def _table(spec: Spec, key: Key, closure: Callable[..., Value], tables: Mapping[str, Table]) -> Json:
@@ -89,7 +91,7 @@ def _table(spec: Spec, key: Key, closure: Callable[..., Value], tables: Mapping[
     rows = []
     for case in cases[:_MOST_SHOWN]:
         try:
-            value = {"text": _shown(spec, key, closure(*case))}
+            value: Json = {"text": _shown(spec, key, closure(*case))}
         except SpecError as error:
             value = {"text": error.faults[0].message, "failed": True}
         rows.append({"names": [repr(row) if row else "(none)" for row in case], "value": value})

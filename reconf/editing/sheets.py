@@ -20,7 +20,7 @@ from reconf.spec.raw import Map, Seq
 from reconf.spec.sources import file_and_sheet, parse_grid
 
 _MOST_CELLS = 200_000  # that can be edited
-_MOST_INLINE = 500  # rows
+_MOST_INLINE = 200  # rows
 _MOST_SHOWN = 200  # rows and columns of what cannot
 
 
@@ -37,7 +37,7 @@ class TableFile:
 def file_of(opened: Opened, name: str) -> TableFile | None:
     data = _data(opened)
     value = data.get(name)
-    options = dict(value) if isinstance(value, Map) else {"file": value}
+    options: dict[str, Any] = dict(value) if isinstance(value, Map) else {"file": value}
     if not isinstance(options.get("file"), str) or not (parts := file_and_sheet(options["file"])):
         return None
     spot = value.spots["file"] if isinstance(value, Map) else data.spots[name]

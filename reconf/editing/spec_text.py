@@ -141,7 +141,21 @@ class _Editor:
             return self.change(inner, key[1:], value)
         if value is _GONE:
             return self.remove(node, entries, at)
-        return self.replace(node, name, inner, _expected(None, key[1:], value))
+        replaced = self.replace(node, name, inner, _expected(None, key[1:], value))
+        above = self.line_start((name or inner).start_mark.index)
+        margin = " " * (len(self.text[above:]) - len(self.text[above:].lstrip(" ")))
+        return replaced[:above] + "".join(f"{margin}{line}\n" for line in self.comments(inner)) + replaced[above:]
+
+    def comments(self, node: Any) -> list[str]:
+        """Those between the parts of a value. When it is replaced, they move above it."""
+        if not isinstance(node, yaml.CollectionNode):
+            return []
+        parts = [part for entry in node.value for part in (entry if isinstance(entry, tuple) else [entry])]
+        found, position = [], node.start_mark.index
+        for part in parts:
+            found += re.findall(r"#.*", self.text[position : part.start_mark.index]) + self.comments(part)
+            position = self.end(part)
+        return found + re.findall(r"#.*", self.text[position : self.end(node)])
 
     def replace(self, parent: Any, name: Any, old: Any, value: Value) -> str:
         if name is None:

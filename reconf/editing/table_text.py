@@ -66,8 +66,9 @@ def rewritten_csv(content: bytes, grid: Grid, header: int, rows: Rows, options: 
     except UnicodeEncodeError as error:
         message = f"this file is in {encoding}, which has no {error.object[error.start]}"
         raise SpecError(Fault(message, grid.source, "Use another character, or save the file as UTF-8.")) from None
-    if list(map(_cells, parse_grid(written, grid.source, options, ()).rows[header:])) != list(map(_cells, rows)):
-        hint = 'State its separator in the spec, as in {file: …, separator: ","}.'
+    reread = parse_grid(written, grid.source, options, ())
+    if reread.header_row() != header or list(map(_cells, reread.rows[header:])) != list(map(_cells, rows)):
+        hint = "Give every column a heading, and keep the column id if there is one."
         raise SpecError(Fault("with this change the file would be read in another way", grid.source, hint))
     return written
 

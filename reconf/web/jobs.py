@@ -83,10 +83,12 @@ def view(spec: str, directory: str, now: Moment, moves: list[Json]) -> Json:
         present = editing.plan_view(_moved(spec, directory, now, []))
     except SpecError as error:
         return saved | {"unchecked": error.faults}
+    if present["plan"] is None:
+        return saved | {"unchecked": [Fault("the spec no longer asks for one schedule")]}
     if _figures(present) != _figures(saved):
         return present | {"solved": {"ranks": saved["ranks"]}}
     present["plan"]["progress"] = saved["plan"]["progress"]
-    return present
+    return present | {"status": saved["status"]}
 
 
 def _figures(view: Json) -> list[Any]:
@@ -116,6 +118,7 @@ def search(
 ) -> None:
     opened, folder = editing.open_spec(spec), Path(directory)
     problem = opened.problem(run_files.earlier_file(folder), now)
+    tell({"phase": "preparing", "seconds": 0, "evaluations": 0, "objective": []})
     watch = _Watch(problem, lambda best: _save(best, folder, opened.fingerprint, ["json"]), tell)
     _save(api.solve(problem, **options, progress=watch, stop=stop), folder, opened.fingerprint, opened.formats)
 

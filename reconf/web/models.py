@@ -58,7 +58,7 @@ class Errors(BaseModel):
 
 
 class Progress(BaseModel):
-    phase: Literal["compiling", "searching"]
+    phase: Literal["preparing", "compiling", "searching"]
     seconds: float
     evaluations: int
     objective: list[float | None] = Field(description="A figure for each rank. Empty until there is a plan.")

@@ -175,7 +175,7 @@ class Runs:
     def _stop(self, ending: State) -> None:
         self._ending = ending
         if worker := self._worker:
-            searching = any(run.progress for run in self._runs.values())
+            listening = any(run.progress for run in self._runs.values())
             worker.stop()
             # A worker that is still reading its spec has nothing to save, and does not listen.
-            asyncio.get_running_loop().call_later(GRACE_SECONDS if searching else 0, worker.kill)
+            asyncio.get_running_loop().call_later(GRACE_SECONDS if listening else 0, worker.kill)

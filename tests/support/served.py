@@ -13,6 +13,7 @@ import psutil
 
 QUICK = {"max_evals": 30, "seed": 1, "workers": 1, "backend": "closures"}
 ENDLESS = {"time": 3600, "workers": 1, "backend": "closures"}
+TOKEN = "a-token-for-the-tests"
 PATIENCE = 120  # seconds, after which a test has hung
 
 
@@ -75,3 +76,14 @@ def until(condition):
         assert time.monotonic() < deadline, "this never happened"
         time.sleep(0.1)
     return value
+
+
+def write_spec(folder, name):
+    """Five jobs on two machines. Shortest first is best, and gives 1 + 2 + 4 + 6 + 9 = 22 in all."""
+    (folder / name).mkdir()
+    (folder / name / "jobs.csv").write_text("id,size\nA,3\nB,5\nC,1\nD,4\nE,2\n")
+    (folder / name / "spec.yaml").write_text(
+        "data:\n  tasks: jobs.csv\n  resources: [{id: M}, {id: N}]\n"
+        "semantics:\n  duration: task.size\n  minimize:\n    - sum(end(t) for t in tasks)\n    - makespan\n"
+    )
+    return f"{name}/spec.yaml"

@@ -6,7 +6,8 @@ import { fill } from "./parts.js";
 const MOST_COLOURED = 200_000; // characters
 const FORMULA =
   /(?<text>"[^"]*"|'[^']*')|(?<word>\b(?:for|in|if(?!\()|and|or|not|true|false|inf)\b)|(?<call>[\p{L}_][\p{L}\d_]*(?=\())|[\p{L}_][\p{L}\d_]*|(?<number>\d[\d.]*(?:min|[shd]\b)?)/gu;
-const YAML = /(?<comment>(?:^|\s)#.*)|(?<call>^\s*(?:- )?[^\s:#"'{[][^:#]*(?=:(?:\s|$)))|(?<text>"[^"]*"|(?<!\w)'[^']*')/g;
+const YAML =
+  /(?<comment>(?:^|\s)#.*)|(?<call>^\s*(?:- )?[^\s:#"'{[][^:#]*(?=:(?:\s|$)))|(?<text>"[^"]*"|(?<!\w)'[^']*')/g;
 
 /** Pieces of a line, each with the classes of its token, and `wrong` between the offsets of a span. */
 function coloured(line, pattern, spans = []) {
@@ -70,7 +71,8 @@ export class CodeBox {
     const { value, kind } = this;
     if (kind === "plain" || value.length > MOST_COLOURED) return fill(this.copy, html("div", {}, value, "\n"));
     if (kind === "formula") return fill(this.copy, html("div", {}, coloured(value, FORMULA, this.#wrong), "\n"));
-    const line = (text, index) => html("div", { class: this.#wrong.includes(index + 1) ? "at-fault" : null }, coloured(text, YAML), "\n");
+    const line = (text, index) =>
+      html("div", { class: this.#wrong.includes(index + 1) ? "at-fault" : null }, coloured(text, YAML), "\n");
     fill(this.copy, value.split("\n").map(line));
   }
 }

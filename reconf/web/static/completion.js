@@ -12,7 +12,10 @@ const LOOP = new RegExp(`\\bfor\\s+(${NAME})\\s+in\\s+(${NAME}(?:\\([^()]*\\))?(
 function follow(path, words, shapes) {
   const [first, ...fields] = path.replace(/\([^()]*\)/, "").split(".");
   const step = (word, field) => shapes[word?.shape]?.find(({ name }) => name === field);
-  return fields.reduce(step, words.find(({ name }) => name === first));
+  return fields.reduce(
+    step,
+    words.find(({ name }) => name === first),
+  );
 }
 
 /** The words that fit before the caret, and how many letters of them are typed. */
@@ -41,7 +44,9 @@ export class Completion {
     Object.assign(this, { box, context });
     this.node = html("ul", { class: "completion", role: "listbox", "aria-label": "Suggestions", hidden: "" });
     box.node.append(this.node);
-    box.area.addEventListener("input", (event) => (event.inputType?.startsWith("insert") ? this.#offer() : this.#close()));
+    box.area.addEventListener("input", (event) =>
+      event.inputType?.startsWith("insert") ? this.#offer() : this.#close(),
+    );
     box.area.addEventListener("keydown", (event) => this.#press(event) && event.preventDefault());
     for (const type of ["blur", "pointerdown"]) box.area.addEventListener(type, () => this.#close());
   }
@@ -82,7 +87,8 @@ export class Completion {
   #press({ key, ctrlKey }) {
     const count = this.#words.length;
     if (key === " " && ctrlKey) this.#offer(true);
-    else if (!count) return key === "Enter"; // a formula is one line
+    else if (!count)
+      return key === "Enter"; // a formula is one line
     else if (key === "Enter" || key === "Tab") this.#accept(this.#words[this.#chosen]);
     else if (key === "ArrowDown" || key === "ArrowUp") {
       this.#chosen = (this.#chosen + count + (key === "ArrowUp" ? -1 : 1)) % count;

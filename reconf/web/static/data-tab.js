@@ -9,7 +9,15 @@ import { baseName, besideSpec, post, revisionOf, saveFile } from "./server.js";
 
 const filled = (rows) => rows.filter((row) => row.some((cell) => cell.trim()));
 // A row's empty cells at its end may or may not be in a file.
-const cellsOf = (rows) => JSON.stringify(filled(rows).map((row) => row.map((cell) => cell.trim()).join("\t").trimEnd()));
+const cellsOf = (rows) =>
+  JSON.stringify(
+    filled(rows).map((row) =>
+      row
+        .map((cell) => cell.trim())
+        .join("\t")
+        .trimEnd(),
+    ),
+  );
 
 export class DataTab {
   #wanted = null;
@@ -20,8 +28,16 @@ export class DataTab {
     Object.assign(this, { workspace, problem: workspace.problem, uploads: workspace.folder.uploads });
     [this.list, this.header, this.errors] = [html("nav", { "aria-label": "Tables" }), html("header"), html("div")];
     this.content = html("div", { class: "grid-host" });
-    const add = button("Add files", async () => this.take(await chooseFiles(this.uploads.tables)), { symbol: "upload" });
-    const side = html("aside", { class: "entries" }, this.list, add, html("small", {}, "Or drop them anywhere. A file can also replace a table."));
+    const add = button("Add files", async () => this.take(await chooseFiles(this.uploads.tables)), {
+      symbol: "upload",
+    });
+    const side = html(
+      "aside",
+      { class: "entries" },
+      this.list,
+      add,
+      html("small", {}, "Or drop them anywhere. A file can also replace a table."),
+    );
     const main = html("section", { class: "card flush" }, this.header, this.errors, this.content);
     this.node = html("div", { class: "page data" }, side, main);
   }
@@ -34,19 +50,41 @@ export class DataTab {
   update() {
     const { outline, spec, saving } = this.problem;
     const entry = outline.entries.find(({ name }) => name === this.#wanted) ?? outline.entries[0];
-    if ((saving && this.#shown?.name === entry?.name) || (this.#read?.outline === outline && this.#read.entry === entry)) return;
+    if (
+      (saving && this.#shown?.name === entry?.name) ||
+      (this.#read?.outline === outline && this.#read.entry === entry)
+    )
+      return;
     this.#read = { outline, entry };
     const link = ({ name, shape }) => {
-      const wrong = outline.errors.some((error) => error.entry === name) && html("span", { class: "bad" }, icon("alert"));
-      const attributes = { href: addressOf({ spec, tab: "data", entry: name }), "aria-current": name === entry.name ? "true" : null };
+      const wrong =
+        outline.errors.some((error) => error.entry === name) && html("span", { class: "bad" }, icon("alert"));
+      const attributes = {
+        href: addressOf({ spec, tab: "data", entry: name }),
+        "aria-current": name === entry.name ? "true" : null,
+      };
       return html("a", attributes, html("b", {}, name, wrong), html("small", {}, shape));
     };
     fill(this.list, outline.entries.map(link));
-    fill(this.header, entry && [html("h2", {}, entry.name), html("p", {}, [entry.origin, entry.shape, ...entry.notes].filter(Boolean).join(" · "))]);
+    fill(
+      this.header,
+      entry && [
+        html("h2", {}, entry.name),
+        html("p", {}, [entry.origin, entry.shape, ...entry.notes].filter(Boolean).join(" · ")),
+      ],
+    );
     if (entry) return this.#load(entry.name);
     this.#shown = null;
     const errors = errorList(outline.errors, { goTo: this.workspace.goTo });
-    fill(this.content, empty(icon("table"), "There are no tables to show", outline.errors.length ? "" : "Drop CSV files or a workbook here.", errors));
+    fill(
+      this.content,
+      empty(
+        icon("table"),
+        "There are no tables to show",
+        outline.errors.length ? "" : "Drop CSV files or a workbook here.",
+        errors,
+      ),
+    );
   }
 
   /** Adds the tables in some files to the spec, or puts them in place of those that it has. */
@@ -64,9 +102,14 @@ export class DataTab {
       table.same = outline.entries.find((entry) => entry.origin === origin)?.name;
       table.use = !table.readable ? "" : (table.same ?? (lacking.includes(table.role) ? table.role : table.fresh[0]));
     }
-    const roles = ({ fresh }) => [...fresh.map((name) => [name, `Add as ${name}`]), ...names.map((name) => [name, `Replace ${name}`]), ["", "Leave out"]];
+    const roles = ({ fresh }) => [
+      ...fresh.map((name) => [name, `Add as ${name}`]),
+      ...names.map((name) => [name, `Replace ${name}`]),
+      ["", "Leave out"],
+    ];
     const used = () => found.filter(({ use }) => use);
-    const objection = () => (new Set(used().map(({ use }) => use)).size < used().length ? "Two tables have the same use." : undefined);
+    const objection = () =>
+      new Set(used().map(({ use }) => use)).size < used().length ? "Two tables have the same use." : undefined;
     const replaced = files.filter(({ name }) => revisions.get(name)).map(({ name }) => name);
     const above = replaced.length > 0 && notice("doubtful", `This replaces ${replaced.join(", ")} in the folder.`);
     if (!(await confirmTables(found, { roles, objection, action: "Use these tables", above }))) return;
@@ -74,7 +117,9 @@ export class DataTab {
       await saveFile(besideSpec(spec, file.name), file, revisions.get(file.name));
     }
     const source = ({ use, file, sheet }) => ({ key: ["data", use], value: sheet ? `${file}#${sheet}` : file });
-    const changes = used().filter(({ use, same }) => use !== same).map(source);
+    const changes = used()
+      .filter(({ use, same }) => use !== same)
+      .map(source);
     await (changes.length ? this.problem.edit(changes) : this.problem.settle());
     this.workspace.go("data", { entry: used()[0]?.use });
   }
@@ -96,19 +141,34 @@ export class DataTab {
       return fill(this.content, failure(error, null, "This table cannot be read"));
     }
     if (problem.isUnsaved(`table ${name}`) || this.#shown?.edits !== edits) return;
-    const same = this.#shown?.table.file === table.file && cellsOf(this.#shown.grid.rows) === cellsOf(table.rows);
-    if (same) this.#shown.table = table;
+    if (this.#shows(table)) this.#shown.table = table;
     else this.#open(name, table);
     this.#mark();
   });
 
+  /** What the grid saved itself may come back tidied, which is no reason to take it from under the user's hands. */
+  #shows(table) {
+    if (this.#shown?.table.file !== table.file) return false;
+    const { edits, saved, grid } = this.#shown;
+    return (
+      (edits > 0 && saved === edits && this.#shown.table.revision === table.revision) ||
+      cellsOf(grid.rows) === cellsOf(table.rows)
+    );
+  }
+
   #open(name, table) {
     const { problem } = this;
     const changed = (rows) => {
-      shown.edits++;
+      const edits = ++shown.edits;
       problem.later(`table ${name}`, table.file, async (revision) => {
-        const body = { spec: problem.spec, entry: name, rows: filled(rows), revision: revision ?? shown.table.revision };
+        const body = {
+          spec: problem.spec,
+          entry: name,
+          rows: filled(rows),
+          revision: revision ?? shown.table.revision,
+        };
         shown.table.revision = (await post("/page/table/save", body)).revision;
+        shown.saved = edits;
       });
     };
     const shown = (this.#shown = { name, table, edits: 0, grid: new Grid(table.rows, table.locked ? null : changed) });
@@ -116,8 +176,14 @@ export class DataTab {
       const { file } = await post("/page/table/copy", { spec: problem.spec, entry: name });
       await problem.edit([{ key: ["data", name], value: { ...table.copy, file: baseName(file) } }]);
     };
-    const way = table.copy ? button("Edit a CSV copy", copy) : button("Open the YAML", () => this.workspace.go("yaml", { line: table.line }));
-    fill(this.content, table.locked && notice("banner", html("p", {}, table.locked), html("div", { class: "tools" }, way)), shown.grid.node);
+    const way = table.copy
+      ? button("Edit a CSV copy", copy)
+      : button("Open the YAML", () => this.workspace.go("yaml", { line: table.line }));
+    fill(
+      this.content,
+      table.locked && notice("banner", html("p", {}, table.locked), html("div", { class: "tools" }, way)),
+      shown.grid.node,
+    );
   }
 
   #mark() {
@@ -125,7 +191,9 @@ export class DataTab {
     const rows = [...grid.rows.keys()].filter((row) => filled([grid.rows[row]]).length);
     const cellOf = ({ line, row, column, message, warning }) => ({
       row: warning ? undefined : rows[table.lines.indexOf(row ?? line)],
-      column: grid.rows[0].findIndex((heading, at) => column && [heading.trim(), table.types[at]?.field].includes(column)),
+      column: grid.rows[0].findIndex(
+        (heading, at) => column && [heading.trim(), table.types[at]?.field].includes(column),
+      ),
       message,
     });
     const findings = this.problem.outline.findings.filter(({ entry }) => entry === name);

@@ -24,7 +24,8 @@ function listenForDrags(surface, plan, grab, handlers) {
     let spot = null;
     const end = () => (over.abort(), ghost.remove(), document.body.classList.remove("dragging"), handlers.end());
     const move = (event) => {
-      if (!ghost.isConnected && Math.hypot(event.clientX - down.clientX, event.clientY - down.clientY) < LEAST_DRAG) return;
+      if (!ghost.isConnected && Math.hypot(event.clientX - down.clientX, event.clientY - down.clientY) < LEAST_DRAG)
+        return;
       spot = held.aim(event) ?? spot;
       if (!spot) return;
       document.body.append(ghost);

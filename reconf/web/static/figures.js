@@ -16,16 +16,31 @@ export function difference(before, after, maximize = false) {
 /** A score has the objective's `ranks` and `terms`, its `violations` and what is `unassigned`. */
 export function headlines(view, before = view) {
   const tile = (name, value, note, alarming) =>
-    html("div", { class: alarming ? "headline alarming" : "headline" }, html("span", {}, name), html("strong", {}, value), html("small", {}, note));
+    html(
+      "div",
+      { class: alarming ? "headline alarming" : "headline" },
+      html("span", {}, name),
+      html("strong", {}, value),
+      html("small", {}, note),
+    );
   const { ranks, terms, maximize, violations, unassigned, plan } = view;
   const aim = maximize ? "maximized" : "minimized";
   const rank = (value, index) => {
     const own = plan.ranks[index].terms;
     const name = own.length === 1 ? capitalized(own[0][0]) : "Objective";
-    return tile(name, [showScore(value), difference(before.ranks[index], value, maximize)], ranks.length > 1 ? `${aim}, rank ${index + 1}` : aim);
+    return tile(
+      name,
+      [showScore(value), difference(before.ranks[index], value, maximize)],
+      ranks.length > 1 ? `${aim}, rank ${index + 1}` : aim,
+    );
   };
   const named = ranks.length === 1 && Object.keys(terms).length > 1 ? Object.entries(terms).slice(0, 3) : [];
-  const term = ([name, value]) => tile(capitalized(name), [showScore(value), difference(before.terms[name], value, maximize)], "part of the objective");
+  const term = ([name, value]) =>
+    tile(
+      capitalized(name),
+      [showScore(value), difference(before.terms[name], value, maximize)],
+      "part of the objective",
+    );
   const placed = `${showNumber(plan.tasks.length - unassigned.length)} of ${showNumber(plan.tasks.length)}`;
   const missing = unassigned.some(({ required }) => required);
   return html(
@@ -33,8 +48,18 @@ export function headlines(view, before = view) {
     { class: "headlines" },
     ranks.slice(0, 3).map(rank),
     named.map(term),
-    tile("Tasks placed", placed, unassigned.length ? `${showNumber(unassigned.length)} left out` : "none left out", missing),
-    tile("Broken rules", showNumber(violations.length), violations.length ? "listed below" : "every rule holds", violations.length),
+    tile(
+      "Tasks placed",
+      placed,
+      unassigned.length ? `${showNumber(unassigned.length)} left out` : "none left out",
+      missing,
+    ),
+    tile(
+      "Broken rules",
+      showNumber(violations.length),
+      violations.length ? "listed below" : "every rule holds",
+      violations.length,
+    ),
   );
 }
 
@@ -43,16 +68,27 @@ export function consequences(before, after) {
   const known = new Set(before.violations.map(({ detail }) => detail));
   const broken = after.violations.filter(({ detail }) => !known.has(detail));
   const mended = before.violations.length + broken.length - after.violations.length;
-  const changes = Object.entries(after.terms).map(([name, value]) => [name, difference(before.terms[name], value, after.maximize)]);
-  const costs = changes.filter(([, change]) => change).map(([name, change]) => [html("dt", {}, name), html("dd", {}, change)]);
+  const changes = Object.entries(after.terms).map(([name, value]) => [
+    name,
+    difference(before.terms[name], value, after.maximize),
+  ]);
+  const costs = changes
+    .filter(([, change]) => change)
+    .map(([name, change]) => [html("dt", {}, name), html("dd", {}, change)]);
   return [
     costs.length ? html("dl", {}, costs) : html("p", { class: "soft" }, "The objective stays the same."),
     broken.slice(0, 3).map(({ detail }) => html("p", { class: "bad" }, detail)),
     broken.length > 3 && html("p", { class: "bad" }, `and ${broken.length - 3} more`),
-    !broken.length && html("p", { class: "good" }, mended > 0 ? `Mends ${counted(mended, "broken rule")}.` : "Breaks no rule."),
+    !broken.length &&
+      html("p", { class: "good" }, mended > 0 ? `Mends ${counted(mended, "broken rule")}.` : "Breaks no rule."),
   ];
 }
 
 /** For a result that is not one schedule, such as a front. */
 export const reportFrame = (run) =>
-  html("iframe", { class: "report", title: `The report of run ${run.id}`, sandbox: "allow-scripts allow-modals", src: resultUrl(run, "html") });
+  html("iframe", {
+    class: "report",
+    title: `The report of run ${run.id}`,
+    sandbox: "allow-scripts allow-modals",
+    src: resultUrl(run, "html"),
+  });

@@ -26,8 +26,13 @@ export class Grid {
 
   /** `changed(rows)` is called after each edit. Without it the grid is only for reading. */
   constructor(rows, changed) {
-    const width = greatest(rows.map((row) => row.length), 1);
-    this.rows = (rows.length ? rows : [[]]).map((row) => Array.from({ length: width }, (_, column) => row[column] ?? ""));
+    const width = greatest(
+      rows.map((row) => row.length),
+      1,
+    );
+    this.rows = (rows.length ? rows : [[]]).map((row) =>
+      Array.from({ length: width }, (_, column) => row[column] ?? ""),
+    );
     this.changed = changed;
     this.sheet = html("div", {
       class: "sheet",
@@ -91,14 +96,20 @@ export class Grid {
       return node;
     };
     const heading = (name, column) => {
-      const remove = rows[0].length > 1 && remover(`Delete the column ${name}`, (all) => all.map((row) => row.toSpliced(column, 1)));
+      const remove =
+        rows[0].length > 1 && remover(`Delete the column ${name}`, (all) => all.map((row) => row.toSpliced(column, 1)));
       return html("th", { scope: "col" }, input(name, 0, column), html("small"), remove);
     };
     const line = (cells, index) => {
       const row = this.#first + index;
       const remove = remover(`Delete row ${row}`, () => this.rows.toSpliced(row, 1));
       const number = html("th", { scope: "row" }, html("span", {}, row), remove);
-      return html("tr", {}, number, cells.map((cell, column) => html("td", {}, input(cell, row, column))));
+      return html(
+        "tr",
+        {},
+        number,
+        cells.map((cell, column) => html("td", {}, input(cell, row, column))),
+      );
     };
     const head = html("thead", {}, html("tr", {}, html("td"), rows[0].map(heading)));
     fill(this.sheet, html("table", {}, head, html("tbody", {}, page.map(line))));
@@ -182,8 +193,12 @@ export class Grid {
     if (!this.changed || !event.target.dataset.cell || block.flat().length < 2) return;
     event.preventDefault();
     const [top, left] = this.#cellOf(event.target);
-    const width = greatest(block.map((cells) => left + cells.length), this.rows[0].length);
-    const line = (_, row) => Array.from({ length: width }, (_, column) => block[row - top]?.[column - left] ?? this.rows[row]?.[column] ?? "");
+    const width = greatest(
+      block.map((cells) => left + cells.length),
+      this.rows[0].length,
+    );
+    const line = (_, row) =>
+      Array.from({ length: width }, (_, column) => block[row - top]?.[column - left] ?? this.rows[row]?.[column] ?? "");
     this.#edit((rows) => Array.from({ length: Math.max(rows.length, top + block.length) }, line));
     this.focus(top, left);
   }

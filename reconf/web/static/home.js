@@ -13,7 +13,8 @@ const ROLES = [
   ["none", "Leave out"],
 ];
 
-export const brand = () => html("a", { class: "brand", href: "#" }, html("img", { src: "/static/icon.svg", alt: "" }), "reconf");
+export const brand = () =>
+  html("a", { class: "brand", href: "#" }, html("img", { src: "/static/icon.svg", alt: "" }), "reconf");
 
 export class Home {
   constructor(folder) {
@@ -26,15 +27,26 @@ export class Home {
       { class: "dropzone" },
       icon("upload"),
       html("h2", {}, "Drop your CSV files or a workbook here"),
-      html("p", {}, `One table of the work to plan, and one of who or what can do it. Up to ${uploads.megabytes} MB a file.`),
+      html(
+        "p",
+        {},
+        `One table of the work to plan, and one of who or what can do it. Up to ${uploads.megabytes} MB a file.`,
+      ),
       button("Choose files", choose, { kind: "primary" }),
     );
-    const own = problems.length > 0 && [html("h2", {}, "In this folder"), html("div", { class: "tiles" }, problems.map(problemTile))];
+    const own = problems.length > 0 && [
+      html("h2", {}, "In this folder"),
+      html("div", { class: "tiles" }, problems.map(problemTile)),
+    ];
     this.node = html(
       "div",
       { class: "screen" },
       html("header", { class: "top" }, brand(), html("span", { class: "crumb" }, folder.name)),
-      html("main", {}, html("div", { class: "home" }, html("h1", {}, "What would you like to plan?"), drop, own, this.starters)),
+      html(
+        "main",
+        {},
+        html("div", { class: "home" }, html("h1", {}, "What would you like to plan?"), drop, own, this.starters),
+      ),
     );
   }
 
@@ -45,10 +57,19 @@ export class Home {
       ({ example, template }) =>
         fill(
           this.starters,
-          shelf("example", "Start from an example", "Whole problems on realistic data, to try out and change.", example),
+          shelf(
+            "example",
+            "Start from an example",
+            "Whole problems on realistic data, to try out and change.",
+            example,
+          ),
           shelf("template", "Start from a template", "A known kind of problem, ready for your own rows.", template),
         ),
-      (error) => fill(this.starters, failure(error, () => this.show())),
+      (error) =>
+        fill(
+          this.starters,
+          failure(error, () => this.show()),
+        ),
     );
   }
 
@@ -68,7 +89,10 @@ export class Home {
     const objection = () => objectionTo(found);
     if (!(await confirmTables(found, { roles: () => ROLES, objection, action: "Continue", above }))) return;
     const used = found.filter(({ use }) => use !== "none");
-    const folder = await upload(name.value, files.filter((file) => used.some((table) => table.file === file.name)));
+    const folder = await upload(
+      name.value,
+      files.filter((file) => used.some((table) => table.file === file.name)),
+    );
     const sources = used.map(({ use, entry, file, sheet }) => ({ entry: use === "other" ? entry : use, file, sheet }));
     const { file } = await post("/page/draft", { spec: `${folder}/spec.yaml`, title: name.value, tables: sources });
     go({ spec: file, tab: "rules" });

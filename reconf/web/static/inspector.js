@@ -16,13 +16,20 @@ export function inspector(editor, index) {
     },
     (error) => fill(why, errorList(error.errors ?? [error])),
   );
-  const pin = editor.editable && (pinned || task.lane !== undefined) && [
-    button(pinned ? "Unpin" : "Pin here", () => editor.pin([task.id], !pinned), { symbol: "pin" }),
-    html("small", {}, pinned ? "Every new plan keeps it here." : "Keep it here in every new plan."),
-  ];
+  const pin = editor.editable &&
+    (pinned || task.lane !== undefined) && [
+      button(pinned ? "Unpin" : "Pin here", () => editor.pin([task.id], !pinned), { symbol: "pin" }),
+      html("small", {}, pinned ? "Every new plan keeps it here." : "Keep it here in every new plan."),
+    ];
   const close = button("", () => editor.select(null), { kind: "quiet", symbol: "close", title: "Close" });
   return [
-    html("header", {}, html("h2", {}, task.id), task.label !== task.id && html("p", {}, task.label), html("div", { class: "tools" }, close)),
+    html(
+      "header",
+      {},
+      html("h2", {}, task.id),
+      task.label !== task.id && html("p", {}, task.label),
+      html("div", { class: "tools" }, close),
+    ),
     html("div", { class: "row" }, pin),
     why,
     place,
@@ -31,11 +38,23 @@ export function inspector(editor, index) {
 
 function reasons({ headline, reasons, alternatives }) {
   const alternative = ({ resource, possible, detail }) =>
-    html("li", {}, html("span", { class: possible ? "good" : "soft" }, icon(possible ? "check" : "close")), html("p", {}, html("b", {}, resource), " ", detail));
+    html(
+      "li",
+      {},
+      html("span", { class: possible ? "good" : "soft" }, icon(possible ? "check" : "close")),
+      html("p", {}, html("b", {}, resource), " ", detail),
+    );
   return [
     html("p", { class: "lead" }, headline),
-    html("ul", { class: "facts" }, reasons.map((reason) => html("li", {}, reason))),
-    alternatives.length > 0 && [html("h3", {}, "Where else it could go"), html("ul", { class: "alternatives" }, alternatives.map(alternative))],
+    html(
+      "ul",
+      { class: "facts" },
+      reasons.map((reason) => html("li", {}, reason)),
+    ),
+    alternatives.length > 0 && [
+      html("h3", {}, "Where else it could go"),
+      html("ul", { class: "alternatives" }, alternatives.map(alternative)),
+    ],
   ];
 }
 
@@ -49,7 +68,9 @@ function mover(editor, task, start) {
     event.preventDefault();
     // The time as it is shown is rounded.
     const exact = time && (time.value === start && task.times ? task.times[1] : time.value);
-    attempt(() => editor.move({ task: task.id, resource: resource ? resource.value : null, start: time ? exact : null }));
+    attempt(() =>
+      editor.move({ task: task.id, resource: resource ? resource.value : null, start: time ? exact : null }),
+    );
   };
   const submit = html("button", { class: "button" }, task.lane === undefined ? "Place" : "Move");
   return [html("h3", {}, "Try another place"), html("form", { class: "mover", onsubmit }, resource, time, submit)];

@@ -20,7 +20,11 @@ const ICONS = {
 };
 
 export const icon = (name) =>
-  svg("svg", { class: `icon icon-${name}`, viewBox: "0 0 16 16", "aria-hidden": "true" }, svg("path", { d: ICONS[name] }));
+  svg(
+    "svg",
+    { class: `icon icon-${name}`, viewBox: "0 0 16 16", "aria-hidden": "true" },
+    svg("path", { d: ICONS[name] }),
+  );
 
 export const spinner = () => html("i", { class: "spinner", "aria-hidden": "true" });
 export const sentence = (text) => text.replace(/^(?:the|there|this|a|an|no|it|something|requests)\b/, capitalized);
@@ -55,7 +59,11 @@ export async function attempt(action) {
 /** `options` are pairs of a value and its text. */
 export function select(name, options, chosen, onchange) {
   const option = ([value, text]) => html("option", { value, selected: value === chosen ? "" : null }, text);
-  return html("select", { "aria-label": name, onchange: (event) => onchange?.(event.target.value) }, options.map(option));
+  return html(
+    "select",
+    { "aria-label": name, onchange: (event) => onchange?.(event.target.value) },
+    options.map(option),
+  );
 }
 
 /** A list of actions under a button. `items` gives those of the moment, each with `label`, `note` and `action`. */
@@ -110,7 +118,8 @@ export function errorList(errors, { goTo, bare } = {}) {
         !bare && [error.text && excerpt(error), placeOf(error) && place(error)],
       ),
     );
-  const more = errors.length > MOST_ERRORS && html("li", {}, html("small", {}, `and ${errors.length - MOST_ERRORS} more`));
+  const more =
+    errors.length > MOST_ERRORS && html("li", {}, html("small", {}, `and ${errors.length - MOST_ERRORS} more`));
   return html("ul", { class: "errors" }, errors.slice(0, MOST_ERRORS).map(entry), more);
 }
 
@@ -124,7 +133,11 @@ export function ask(title, body, choices, kind = "") {
     };
     const onsubmit = (event) => (event.preventDefault(), dialog.close(choices.at(-1)));
     const onclose = () => (dialog.remove(), resolve(dialog.returnValue || null));
-    const content = [html("h2", {}, title), html("div", { class: "content" }, body), html("footer", {}, choices.map(choice))];
+    const content = [
+      html("h2", {}, title),
+      html("div", { class: "content" }, body),
+      html("footer", {}, choices.map(choice)),
+    ];
     const dialog = html("dialog", { class: kind, "aria-label": title, onclose }, html("form", { onsubmit }, content));
     document.body.append(dialog);
     dialog.showModal();
@@ -150,13 +163,29 @@ export function failure(error, retry, title = "This cannot be shown") {
 export const notice = (kind, ...content) => html("div", { class: `notice ${kind}`, role: "status" }, content);
 
 export function card(title, note, ...content) {
-  const header = html("header", {}, html("h2", {}, title), note && html("p", {}, note), html("div", { class: "tools" }));
+  const header = html(
+    "header",
+    {},
+    html("h2", {}, title),
+    note && html("p", {}, note),
+    html("div", { class: "tools" }),
+  );
   return html("section", { class: "card", "aria-label": title }, header, content);
 }
 
 export function table(headings, rows, kind = "") {
-  const head = html("tr", {}, headings.map((heading) => html("th", { scope: "col" }, heading)));
-  const body = rows.map((cells) => html("tr", {}, cells.map((cell) => html("td", {}, cell))));
+  const head = html(
+    "tr",
+    {},
+    headings.map((heading) => html("th", { scope: "col" }, heading)),
+  );
+  const body = rows.map((cells) =>
+    html(
+      "tr",
+      {},
+      cells.map((cell) => html("td", {}, cell)),
+    ),
+  );
   return html("table", { class: `listing ${kind}` }, html("thead", {}, head), html("tbody", {}, body));
 }
 

@@ -19,9 +19,12 @@ export class PlanCharts {
   /** `host` must be on the page. With `dragging`, the handlers of `dragging.js`, tasks can be moved. */
   constructor(host, plan, { title, pick, dragging }) {
     Object.assign(this, { host, plan, clock: new Clock(plan.clock) });
-    const hover = (task, point) => (task === null ? tooltip.hide() : tooltip.show(taskCard(plan, this.clock, task), point));
+    const hover = (task, point) =>
+      task === null ? tooltip.hide() : tooltip.show(taskCard(plan, this.clock, task), point);
     const events = { hover, pick };
-    const hint = dragging ? `Click a task to see why it is there. Drag it to try another ${plan.timed ? "time or " : ""}resource.` : "";
+    const hint = dragging
+      ? `Click a task to see why it is there. Drag it to try another ${plan.timed ? "time or " : ""}resource.`
+      : "";
     const [chart, tools] = this.#panel(title ?? (plan.timed ? "Schedule" : "Assignment"), hint);
     this.tools = tools;
     if (plan.timed) {

@@ -83,12 +83,17 @@ export class PlanEditor {
     tooltip.hide();
     fill(this.top, this.#caveat(), headlines(view, this.#base));
     fill(this.main);
-    const dragging = this.editable && { over: this.#over, drop: this.#drop, end: () => ((this.#aimed = null), tooltip.hide()) };
+    const dragging = this.editable && {
+      over: this.#over,
+      drop: this.#drop,
+      end: () => ((this.#aimed = null), tooltip.hide()),
+    };
     this.charts = new PlanCharts(this.main, plan, { pick: (task) => this.select(task), dragging });
     if (earlier) this.charts.gantt?.resume(earlier, scrolled[1]);
     this.charts.tools.prepend(this.#finder());
     this.#drawLists();
     this.#drawDock();
+    this.tab.drawBar();
     const selected = plan.tasks.findIndex(({ id }) => id === this.#selected);
     this.select(selected < 0 ? null : selected);
     if (scroller) scroller.scrollTop = scrolled[0];
@@ -96,12 +101,19 @@ export class PlanEditor {
 
   #caveat() {
     const { unchecked, solved } = this.#base;
-    const again = html("div", { class: "tools" }, button("Solve again", () => this.tab.workspace.solve()));
+    const again = html(
+      "div",
+      { class: "tools" },
+      button("Solve again", () => this.tab.workspace.solve()),
+    );
     if (unchecked) {
-      const text = "This is the plan as it was solved. It cannot be checked against the spec as that is now, so it cannot be changed.";
+      const text =
+        "This is the plan as it was solved. It cannot be checked against the spec as that is now, so it cannot be changed.";
       return notice("doubtful", html("div", {}, html("p", {}, text), errorList(unchecked.slice(0, 1))), again);
     }
-    const text = solved && `The spec has changed since this run, whose objective was ${showRanks(solved.ranks)}. The figures are for the spec as it is now.`;
+    const text =
+      solved &&
+      `The spec has changed since this run, whose objective was ${showRanks(solved.ranks)}. The figures are for the spec as it is now.`;
     return text && notice("doubtful", html("p", {}, text), again);
   }
 
@@ -116,7 +128,14 @@ export class PlanEditor {
       const next = matches.findIndex((index) => this.view.plan.tasks[index].id === this.#selected) + 1;
       if (key === "Enter" && matches.length) this.#reveal(matches[next % matches.length]);
     };
-    return html("input", { type: "search", placeholder: "Find a task", "aria-label": "Find a task", size: 14, oninput, onkeydown });
+    return html("input", {
+      type: "search",
+      placeholder: "Find a task",
+      "aria-label": "Find a task",
+      size: 14,
+      oninput,
+      onkeydown,
+    });
   }
 
   #reveal(index) {
@@ -126,12 +145,26 @@ export class PlanEditor {
 
   #drawLists() {
     const { plan, violations, unassigned } = this.view;
-    const link = (index, text) => (index === undefined ? text : html("button", { type: "button", class: "link", onclick: () => this.#reveal(index) }, text));
+    const link = (index, text) =>
+      index === undefined
+        ? text
+        : html("button", { type: "button", class: "link", onclick: () => this.#reveal(index) }, text);
     const list = (title, headings, items, row) =>
-      items.length > 0 && card(title, items.length > MOST_LISTED ? `the first ${MOST_LISTED}` : "", html("div", { class: "scroll" }, table(headings, items.slice(0, MOST_LISTED).map(row))));
+      items.length > 0 &&
+      card(
+        title,
+        items.length > MOST_LISTED ? `the first ${MOST_LISTED}` : "",
+        html("div", { class: "scroll" }, table(headings, items.slice(0, MOST_LISTED).map(row))),
+      );
     const lists = [
-      list("Broken rules", ["Rule", "What is wrong"], violations, ({ rule, detail, tasks }) => [link(tasks[0], rule), detail]),
-      list("Left out", ["Task", "Why"], unassigned, ({ index, detail }) => [link(index, plan.tasks[index].id), sentence(detail)]),
+      list("Broken rules", ["Rule", "What is wrong"], violations, ({ rule, detail, tasks }) => [
+        link(tasks[0], rule),
+        detail,
+      ]),
+      list("Left out", ["Task", "Why"], unassigned, ({ index, detail }) => [
+        link(index, plan.tasks[index].id),
+        sentence(detail),
+      ]),
     ];
     this.main.firstChild.after(...lists.filter(Boolean));
     const panels = html("div", { class: "panels" });
@@ -154,7 +187,12 @@ export class PlanEditor {
     const broken = view.violations.length;
     fill(
       this.dock,
-      html("p", {}, html("b", {}, `${counted(moved.length, "task")} moved by hand`), html("small", { class: broken ? "bad" : "good" }, broken ? counted(broken, "broken rule") : "every rule holds")),
+      html(
+        "p",
+        {},
+        html("b", {}, `${counted(moved.length, "task")} moved by hand`),
+        html("small", { class: broken ? "bad" : "good" }, broken ? counted(broken, "broken rule") : "every rule holds"),
+      ),
       button("Undo", () => this.#apply(moves.slice(0, -1)), { symbol: "undo" }),
       button("Discard", () => this.#apply([])),
       button("Keep as a new run", () => tab.keep()),
@@ -164,7 +202,11 @@ export class PlanEditor {
 
   #moveOf(index, { lane, start }) {
     const { plan } = this.view;
-    return { task: plan.tasks[index].id, resource: plan.hasResources ? plan.lanes[lane].name : null, start: start ?? null };
+    return {
+      task: plan.tasks[index].id,
+      resource: plan.hasResources ? plan.lanes[lane].name : null,
+      start: start ?? null,
+    };
   }
 
   #drop = (index, spot) => attempt(() => this.move(this.#moveOf(index, spot)));
@@ -191,6 +233,9 @@ export class PlanEditor {
     const { move, point, said, stale } = this.#aimed;
     const where = [move.resource, move.start !== null && this.charts.clock.show(move.start)].filter(Boolean).join(", ");
     const verdict = html("div", { class: stale ? "consequences stale" : "consequences" }, said ? said() : spinner());
-    tooltip.show([html("strong", {}, `${move.task} → ${where}`), verdict], { clientX: point.clientX, clientY: point.clientY + 14 });
+    tooltip.show([html("strong", {}, `${move.task} → ${where}`), verdict], {
+      clientX: point.clientX,
+      clientY: point.clientY + 14,
+    });
   }
 }

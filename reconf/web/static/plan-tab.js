@@ -3,10 +3,25 @@
 import { html } from "../charts/dom.js";
 import { counted, showNumber } from "../charts/text.js";
 import { reportFrame } from "./figures.js";
-import { ask, button, capitalized, empty, errorList, failure, fill, icon, latestOnly, loading, menu, notice, select, spinner } from "./parts.js";
+import {
+  ask,
+  button,
+  capitalized,
+  empty,
+  errorList,
+  failure,
+  fill,
+  icon,
+  latestOnly,
+  loading,
+  menu,
+  notice,
+  select,
+  spinner,
+} from "./parts.js";
 import { tooltip } from "./plan-charts.js";
 import { PlanEditor } from "./plan-editor.js";
-import { isUnderWay, nameOf, showObjective } from "./runs.js";
+import { isUnderWay, nameOf } from "./runs.js";
 import { post, resultUrl } from "./server.js";
 
 const FORMATS = {
@@ -28,7 +43,11 @@ export class PlanTab {
 
   constructor(workspace) {
     Object.assign(this, { workspace, problem: workspace.problem, runs: workspace.runs });
-    [this.bar, this.status, this.content] = [html("div", { class: "row toolbar" }), html("div"), html("div", { class: "result" })];
+    [this.bar, this.status, this.content] = [
+      html("div", { class: "row toolbar" }),
+      html("div"),
+      html("div", { class: "result" }),
+    ];
     this.node = html("div", { class: "page stack" }, this.bar, this.status, this.content);
   }
 
@@ -53,7 +72,7 @@ export class PlanTab {
     const { run, problem, runs } = this;
     const differs = (part, ...facts) => this.#drawn[part] !== (this.#drawn[part] = JSON.stringify(facts));
     if (differs("status", run, runs.unreachable)) fill(this.status, run && this.#status(run));
-    if (differs("bar", run?.id, run?.result?.status, runs.all.map(nameOf))) this.#drawBar();
+    if (differs("bar", run?.id, run?.result?.status, runs.all.map(nameOf))) this.drawBar();
     const phase = run && !run.result && run.progress?.phase;
     if (differs("content", run?.id, run?.state, run?.result, phase, problem.outline.fingerprint)) this.#load();
   }
@@ -79,22 +98,39 @@ export class PlanTab {
     const held = new Set([...view.pinned, ...moved]).size;
     const now = html("input", { value: this.run.request.now ?? "", placeholder: `such as ${view.middle}` });
     const body = [
-      html("p", {}, "The search goes on from this plan, with the spec as it is now. ", held ? `It keeps ${counted(held, "pinned task")} in place.` : "No task is pinned."),
-      view.plan.timed && html("label", {}, "The time now, if the work has begun", now, html("small", {}, "What began before then stays as it is, and nothing else starts earlier.")),
+      html(
+        "p",
+        {},
+        "The search goes on from this plan, with the spec as it is now. ",
+        held ? `It keeps ${counted(held, "pinned task")} in place.` : "No task is pinned.",
+      ),
+      view.plan.timed &&
+        html(
+          "label",
+          {},
+          "The time now, if the work has begun",
+          now,
+          html("small", {}, "What began before then stays as it is, and nothing else starts earlier."),
+        ),
     ];
     if ((await ask("Replan", body, ["Cancel", "Replan"])) === "Replan") await this.replan(now.value.trim() || null);
   }
 
-  #drawBar() {
+  drawBar() {
     const { run, runs, workspace } = this;
     if (!run) return fill(this.bar);
     const choices = runs.all.map((each) => [each.id, nameOf(each)]);
     const ready = run.result && !isUnderWay(run);
-    const format = (key) => ({ label: FORMATS[key]?.[0] ?? key.toUpperCase(), note: FORMATS[key]?.[1], action: () => this.#download(key) });
+    const status = this.#editor?.view?.status ?? run.result?.status;
+    const format = (key) => ({
+      label: FORMATS[key]?.[0] ?? key.toUpperCase(),
+      note: FORMATS[key]?.[1],
+      action: () => this.#download(key),
+    });
     fill(
       this.bar,
       select("Run", choices, run.id, (id) => workspace.go("plan", { run: id })),
-      ready && html("span", { class: `pill ${run.result.status === "incomplete" ? "bad" : "good"}`, title: "As it was solved" }, capitalized(run.result.status)),
+      ready && html("span", { class: `pill ${status === "incomplete" ? "bad" : "good"}` }, capitalized(status)),
       html(
         "div",
         { class: "tools" },
@@ -108,7 +144,10 @@ export class PlanTab {
   /** What is downloaded is what is shown, so moves made by hand are kept first. */
   async #download(format) {
     const run = this.#editor?.moves.length ? await this.keep() : this.run;
-    html("a", { href: resultUrl(run, format), download: `${this.problem.outline.name} - run ${run.id}.${format}` }).click();
+    html("a", {
+      href: resultUrl(run, format),
+      download: `${this.problem.outline.name} - run ${run.id}.${format}`,
+    }).click();
   }
 
   async #remove(run) {
@@ -118,15 +157,36 @@ export class PlanTab {
 
   #status(run) {
     if (!isUnderWay(run)) {
-      return run.result && ENDINGS[run.state] && notice(run.state === "cancelled" ? "" : "doubtful", html("div", {}, html("p", {}, ENDINGS[run.state]), errorList(run.errors)));
+      return (
+        run.result &&
+        ENDINGS[run.state] &&
+        notice(
+          run.state === "cancelled" ? "" : "doubtful",
+          html("div", {}, html("p", {}, ENDINGS[run.state]), errorList(run.errors)),
+        )
+      );
     }
-    if (this.runs.unreachable) return notice("bad", spinner(), html("p", {}, "The server does not answer. The run is picked up again when it is back."));
-    const { phase, seconds, evaluations, objective } = run.progress ?? {};
+    if (this.runs.unreachable)
+      return notice(
+        "bad",
+        spinner(),
+        html("p", {}, "The server does not answer. The run is picked up again when it is back."),
+      );
+    const { phase, seconds, evaluations } = run.progress ?? {};
     if (phase !== "searching") return null;
     const limit = run.request.time ?? this.problem.outline.seconds;
-    const facts = [`${seconds.toFixed(0)}${limit ? ` of ${limit}` : ""} s`, `${showNumber(evaluations)} plans tried`, objective.length && `best so far ${showObjective(objective)}`];
+    const facts = [
+      `${seconds.toFixed(0)}${limit ? ` of ${limit}` : ""} s`,
+      `${showNumber(evaluations)} plans tried`,
+      run.result && "the best so far is below",
+    ];
     const meter = limit && html("progress", { max: limit, value: seconds, "aria-label": "Time used" });
-    return notice("searching", spinner(), html("p", {}, html("b", {}, "Searching"), " ", facts.filter(Boolean).join(" · ")), meter);
+    return notice(
+      "searching",
+      spinner(),
+      html("p", {}, html("b", {}, "Searching"), " ", facts.filter(Boolean).join(" · ")),
+      meter,
+    );
   }
 
   #load = latestOnly(async () => {
@@ -136,23 +196,42 @@ export class PlanTab {
     try {
       const view = await post(`/page/runs/${run.id}/view`);
       if (run.id !== this.run?.id || !this.node.isConnected) return;
-      if (!view.plan) return fill(this.content, run.result.formats.includes("html") ? reportFrame(run) : this.#withoutPlan(run));
+      if (!view.plan)
+        return fill(this.content, run.result.formats.includes("html") ? reportFrame(run) : this.#withoutPlan(run));
       if (!this.#editor) this.#editors.set(run.id, new PlanEditor(this, run));
       if (!this.#editor.node.isConnected) fill(this.content, this.#editor.node);
       await this.#editor.open(view, isUnderWay(run));
-      this.#drawBar();
     } catch (error) {
-      fill(this.content, failure(error, () => this.#load()));
+      fill(
+        this.content,
+        failure(error, () => this.#load()),
+      );
     }
   });
 
   #withoutPlan(run) {
     const solve = (label) => button(label, () => this.workspace.solve(), { kind: "primary", symbol: "play" });
-    if (!run) return empty(icon("chart"), "No plan yet", "Solving finds the best plan for the data and the rules. You can stop it at any time.", solve("Solve now"));
+    if (!run)
+      return empty(
+        icon("chart"),
+        "No plan yet",
+        "Solving finds the best plan for the data and the rules. You can stop it at any time.",
+        solve("Solve now"),
+      );
     if (run.state === "queued") return loading("Waiting for its turn", "Another run is using the machine.");
-    if (run.progress?.phase === "compiling") return loading("Getting ready", "The first run of a new kind compiles its search, which can take a minute. Later runs start at once.");
+    if (run.progress?.phase === "compiling")
+      return loading(
+        "Getting ready",
+        "The first run of a new kind compiles its search, which can take a minute. Later runs start at once.",
+      );
     if (run.state === "running") return loading(run.progress ? "Looking for a plan" : "Reading the problem");
     const title = { failed: "This run failed", interrupted: "The server ended before there was a plan" }[run.state];
-    return empty(icon("alert"), title ?? "Stopped before there was a plan", "", errorList(run.errors, { goTo: this.workspace.goTo }), solve("Solve again"));
+    return empty(
+      icon("alert"),
+      title ?? "Stopped before there was a plan",
+      "",
+      errorList(run.errors, { goTo: this.workspace.goTo }),
+      solve("Solve again"),
+    );
   }
 }

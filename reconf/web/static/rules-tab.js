@@ -26,7 +26,11 @@ class Field {
     }
     const remove = () => problem.edit([{ key: field.key, remove: true }]);
     const variable = ({ name, detail }) =>
-      html("button", { type: "button", class: "variable", title: detail, tabindex: -1, onclick: () => this.box.type(name) }, name);
+      html(
+        "button",
+        { type: "button", class: "variable", title: detail, tabindex: -1, onclick: () => this.box.type(name) },
+        name,
+      );
     const header = html(
       "header",
       {},
@@ -69,8 +73,17 @@ export class RulesTab {
 
   constructor(workspace) {
     Object.assign(this, { workspace, problem: workspace.problem });
-    [this.others, this.form, this.side] = [html("div"), html("div", { class: "stack" }), html("aside", { class: "card side" })];
-    this.node = html("div", { class: "page beside rules" }, html("div", { class: "stack" }, this.others, this.form), this.side);
+    [this.others, this.form, this.side] = [
+      html("div"),
+      html("div", { class: "stack" }),
+      html("aside", { class: "card side" }),
+    ];
+    this.node = html(
+      "div",
+      { class: "page beside rules" },
+      html("div", { class: "stack" }, this.others, this.form),
+      this.side,
+    );
   }
 
   show({ field }) {
@@ -86,7 +99,10 @@ export class RulesTab {
     for (const field of outline.groups.flatMap(({ fields }) => fields)) this.#fields.get(field.id).update(field);
     if (this.problem.saving) return;
     const others = outline.errors.filter(({ field }) => !field);
-    fill(this.others, others.length > 0 && html("div", { class: "card" }, errorList(others, { goTo: this.workspace.goTo })));
+    fill(
+      this.others,
+      others.length > 0 && html("div", { class: "card" }, errorList(others, { goTo: this.workspace.goTo })),
+    );
     this.attend(this.#attended);
   }
 
@@ -109,14 +125,23 @@ export class RulesTab {
     const fields = groups.flatMap((group) => group.fields);
     this.#fields = new Map(fields.map((field) => [field.id, this.#fields.get(field.id) ?? new Field(this, field)]));
     const open = button("Open the YAML", () => this.workspace.go("yaml"));
-    const unreadable = empty(icon("alert"), "The spec cannot be read", "Its rules appear here once that is put right.", open);
+    const unreadable = empty(
+      icon("alert"),
+      "The spec cannot be read",
+      "Its rules appear here once that is put right.",
+      open,
+    );
     fill(this.form, groups.length ? groups.map((group) => this.#group(group)) : unreadable);
     typing?.input.focus();
   }
 
   #group({ title, note, fields, offers, adding }) {
     const nodes = fields.map(({ id }) => this.#fields.get(id).node);
-    const section = card(title, note, nodes.length > 0 && html("div", { class: `fields fields-${title.toLowerCase()}` }, nodes));
+    const section = card(
+      title,
+      note,
+      nodes.length > 0 && html("div", { class: `fields fields-${title.toLowerCase()}` }, nodes),
+    );
     const item = (offer) => ({ label: offer.label, note: offer.meaning, action: () => this.#add(offer) });
     const tools = section.querySelector(".tools");
     if (offers.length === 1) tools.append(button(adding, () => this.#add(offers[0]), { symbol: "plus" }));
@@ -136,7 +161,9 @@ export class RulesTab {
 
   #showSide = latestOnly(async (field) => {
     if (!field?.formula) return fill(this.side, this.#overview());
-    const found = await post("/page/samples", { spec: this.problem.spec, key: field.key }).catch(({ message }) => ({ note: message }));
+    const found = await post("/page/samples", { spec: this.problem.spec, key: field.key }).catch(({ message }) => ({
+      note: message,
+    }));
     const cell = ({ text, failed }) => html("span", { class: failed ? "bad" : null }, text);
     const rows = found.rows?.map(({ names, value }) => [...names, cell(value)]) ?? [];
     const more = found.total > rows.length && `${rows.length} of ${showNumber(found.total)} cases. `;
@@ -166,8 +193,18 @@ export class RulesTab {
     const facts = this.problem.outline.structure.map((fact) => html("li", {}, fact));
     return [
       html("header", {}, html("h2", {}, "How formulas work")),
-      html("p", {}, "They are much like those of a spreadsheet. ", html("code", {}, "task.due"), " is the column Due of one task."),
-      html("p", { class: "soft" }, "Click in a formula to see its values on your own rows. Names are offered as you type, or with Ctrl + Space."),
+      html(
+        "p",
+        {},
+        "They are much like those of a spreadsheet. ",
+        html("code", {}, "task.due"),
+        " is the column Due of one task.",
+      ),
+      html(
+        "p",
+        { class: "soft" },
+        "Click in a formula to see its values on your own rows. Names are offered as you type, or with Ctrl + Space.",
+      ),
       facts.length > 0 && [html("h3", {}, "This problem"), html("ul", { class: "facts" }, facts)],
     ];
   }

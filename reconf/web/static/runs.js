@@ -8,7 +8,11 @@ const LOOK_EVERY = 0.4; // seconds
 const RETRY_AFTER = 2000; // milliseconds
 
 export const isUnderWay = (run) => run.state === "queued" || run.state === "running";
-export const showObjective = (objective) => [objective].flat().map((rank) => showScore(rank ?? null)).join(" · ");
+export const showObjective = (objective) =>
+  [objective]
+    .flat()
+    .map((rank) => showScore(rank ?? null))
+    .join(" · ");
 
 export function nameOf(run) {
   const earlier = run.request.from?.match(/^runs\/(\d+)\//)?.[1];

@@ -44,9 +44,17 @@ export class Workspace {
     this.action = html("span");
     this.alert = html("div");
     this.body = html("main", {}, loading());
-    this.links = Object.entries(TABS).map(([tab, [name]]) => html("a", { href: addressOf({ spec, tab }), "data-tab": tab }, name));
+    this.links = Object.entries(TABS).map(([tab, [name]]) =>
+      html("a", { href: addressOf({ spec, tab }), "data-tab": tab }, name),
+    );
     const tools = html("div", { class: "tools" }, this.state, this.limit, this.action);
-    const bar = html("header", { class: "top" }, html("div", { class: "row" }, brand(), this.title), html("nav", {}, this.links), tools);
+    const bar = html(
+      "header",
+      { class: "top" },
+      html("div", { class: "row" }, brand(), this.title),
+      html("nav", {}, this.links),
+      tools,
+    );
     this.node = html("div", { class: "screen" }, bar, this.alert, this.body);
     const { signal } = this.#closing;
     for (const source of [this.problem, this.runs]) source.addEventListener("change", () => this.#update(), { signal });
@@ -116,7 +124,11 @@ export class Workspace {
     this.#draw("alert", trouble?.errors, () => trouble && this.#troubleNotice(trouble));
     this.#draw("action", current?.id, () =>
       current
-        ? button("Stop", () => this.runs.stop(current), { kind: "primary", symbol: "stop", title: "Stop, and keep the best plan so far" })
+        ? button("Stop", () => this.runs.stop(current), {
+            kind: "primary",
+            symbol: "stop",
+            title: "Stop, and keep the best plan so far",
+          })
         : button("Solve", () => this.solve(), { kind: "primary", symbol: "play" }),
     );
     this.#open?.update();
@@ -133,13 +145,23 @@ export class Workspace {
     if (this.problem.trouble) return this.problem.saving && html("span", { class: "bad" }, "Not saved");
     if (this.problem.saving) return [spinner(), "Saving"];
     if (!findings) return [icon("check"), "Saved"];
-    const [label, kind] = errors ? [counted(errors, "error"), "pill bad"] : [counted(findings, "warning"), "pill doubtful"];
-    return button(label, () => this.#showFindings(errors ? "What is wrong" : "Allowed, but perhaps not meant"), { kind, symbol: "alert" });
+    const [label, kind] = errors
+      ? [counted(errors, "error"), "pill bad"]
+      : [counted(findings, "warning"), "pill doubtful"];
+    return button(label, () => this.#showFindings(errors ? "What is wrong" : "Allowed, but perhaps not meant"), {
+      kind,
+      symbol: "alert",
+    });
   }
 
   #troubleNotice(trouble) {
     const drop = this.problem.saving && button("Drop my change", () => this.problem.discard());
-    const actions = html("div", { class: "tools" }, drop, button("Try again", () => this.problem.settle()));
+    const actions = html(
+      "div",
+      { class: "tools" },
+      drop,
+      button("Try again", () => this.problem.settle()),
+    );
     return notice("bad banner", errorList(trouble.errors ?? [trouble]), actions);
   }
 }

@@ -33,13 +33,18 @@ export class YamlTab {
     if (saving) return;
     [this.box.value, this.#revision] = [outline.text, outline.revision];
     this.box.mark(outline.errors.filter(({ file }) => file === spec).map(({ line }) => line));
-    const goTo = (error) => (error.file === spec && error.line ? this.#goToLine(error.line) : this.workspace.goTo(error));
+    const goTo = (error) =>
+      error.file === spec && error.line ? this.#goToLine(error.line) : this.workspace.goTo(error);
     fill(
       this.side,
       html("header", {}, html("h2", {}, "Check")),
       !outline.errors.length && html("p", { class: "good row" }, icon("check"), "The spec is valid."),
       errorList(outline.findings, { goTo }),
-      html("ul", { class: "facts" }, outline.structure.map((fact) => html("li", {}, fact))),
+      html(
+        "ul",
+        { class: "facts" },
+        outline.structure.map((fact) => html("li", {}, fact)),
+      ),
     );
   }
 
