@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -69,24 +69,20 @@ class Goal:
         """By rule, a number that is above 0 if it is broken."""
         return [apply("default", shortfall(rule.body), ZERO) for rule in self.rules.values()]
 
-    def judge(self, figures: Any) -> Verdict:
-        """Raises a SpecError if a term or a rule has no answer."""
+    def verdicts(self, solutions: Iterable[Any]) -> Iterator[Verdict]:
+        """On the figures of each. Raises a SpecError if a term or a rule has no answer."""
         reader = FigureReader(self)
-        reader.figures = figures
-
-        def leniently(formula: Formula, *variables: Value) -> Value:
-            try:
-                return reader.compiled(formula)(*variables)
-            except SpecError:
-                return None
-
-        terms = {name: reader.compiled(formula)() or 0.0 for name, formula in self.terms.items()}
-        broken = [name for name, rule in self.rules.items() if reader.compiled(rule)() is False]
-        found = (
-            each for name in broken for each in BrokenRule(self.spec, name, self.rules[name], leniently).violations()
+        terms, rules = (
+            {name: reader.compiled(each) for name, each in named.items()} for named in (self.terms, self.rules)
         )
-        ranks = [sum(terms[name] for name in rank) for rank in self.ranks]
-        return Verdict(ranks[0] if len(ranks) == 1 else ranks, terms, [(each.rule, each.detail) for each in found])
+        for figures in solutions:
+            reader.figures = figures
+            values = {name: term() or 0.0 for name, term in terms.items()}
+            ranks = [sum(values[name] for name in rank) for rank in self.ranks]
+            broken = (name for name, rule in rules.items() if rule() is False)
+            reasons = (BrokenRule(self.spec, name, self.rules[name], reader.leniently).violations() for name in broken)
+            violations = [(each.rule, each.detail) for found in reasons for each in found]
+            yield Verdict(ranks[0] if len(ranks) == 1 else ranks, values, violations)
 
 
 @dataclass(frozen=True)
@@ -111,6 +107,12 @@ class FigureReader:
 
     def compiled(self, formula: Formula) -> Callable[..., Value]:
         return compile_closure(formula, self._epoch, self._reads)
+
+    def leniently(self, formula: Formula, *variables: Value) -> Value:
+        try:
+            return self.compiled(formula)(*variables)
+        except SpecError:
+            return None
 
     def _read(self, name: str, row: Row | None = None) -> float:
         figure = getattr(self.figures, name)

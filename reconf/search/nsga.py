@@ -51,7 +51,7 @@ def breed(breeder: Breeder, admit_only: int) -> None:
         if breeder.pool.parents:
             _conceive(breeder)
         else:
-            _draw(breeder.designs, breeder.random)
+            draw_genes(breeder.designs, breeder.random)
         _admit(breeder)
         breeder.clock.evaluations += 1
 
@@ -83,7 +83,7 @@ def _bounds(designs: Designs, k: int) -> tuple[float, float]:
 
 
 @kernel
-def _draw(designs: Designs, random: Random) -> None:
+def draw_genes(designs: Designs, random: Random) -> None:
     for k in range(len(designs.genes)):
         low, high = _bounds(designs, k)
         designs.genes[k] = low + uniform(random) * (high - low)

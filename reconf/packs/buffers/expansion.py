@@ -2,7 +2,8 @@
 
 A holding node in front of each station takes the jobs that find it full. The station and its holding node are one
 M/G/1/K queue, whose offered rate is such that no job is lost between stations. Time spent in the holding node adds to
-the service time of the feeder. Sweeps down the network for the rates and back up for the times find the fixed point.
+the feeder's service time, in mean and in variance. Sweeps down the network for the rates, and back up for the
+times, find the fixed point.
 """
 
 import math
@@ -31,6 +32,7 @@ class Expansion(Bundle):
 
     throughput: float = 0.0
     service: Floats  # the mean service time, with the time spent blocked
+    variability: Floats  # the scv of that time
     inflow: Floats  # from other stations
     concentration: Floats  # the sum of the squares of the feeders' shares in the inflow
     offered: Floats  # the rate at which the feeders send while none of them is held
@@ -40,7 +42,7 @@ class Expansion(Bundle):
 
 def new_expansion(network: Network, tolerance: float) -> Expansion:
     routes = [route for routes in network.routes_out for route in routes]
-    scratch = ("buffer", "rate", "service", "inflow", "concentration", "offered", "delay", "lost")
+    scratch = ("buffer", "rate", "service", "variability", "inflow", "concentration", "offered", "delay", "lost")
     return Expansion(
         order=np.array(network.order),
         arrival_rate=np.array(network.arrival_rates),
@@ -72,7 +74,7 @@ def chance_full(load: float, places: float, scv: float) -> float:
 def expand(network: Expansion) -> None:
     """Works out the design in `buffer` and `rate`."""
     for station in range(len(network.order)):
-        network.service[station] = 1.0 / network.rate[station]
+        network.service[station], network.variability[station] = 1.0 / network.rate[station], network.scv[station]
         network.delay[station] = network.offered[station] = 0.0
     for _ in range(MOST_SWEEPS):
         _sweep_down(network)
@@ -88,7 +90,7 @@ def _overflow(network: Expansion, station: int) -> float:
     """The part of the rate on offer that finds the station and its holding node full."""
     total = network.offered[station] + network.arrival_rate[station]
     places = network.buffer[station] + network.holding_places[station]
-    return total * chance_full(total * network.service[station], places, network.scv[station])
+    return total * chance_full(total * network.service[station], places, network.variability[station])
 
 
 @kernel(inline=True)
@@ -117,10 +119,7 @@ def _sweep_up(network: Expansion) -> float:
     change = 0.0
     for place in range(len(network.order) - 1, -1, -1):
         station = network.order[place]
-        service = 1.0 / network.rate[station]
-        for route in range(network.first_route[station], network.first_route[station + 1]):
-            service += network.share[route] * network.delay[network.target[route]]
-        network.service[station] = service
+        service = _lengthen_service(network, station)
         overflow, offered, outside = (
             _overflow(network, station),
             network.offered[station],
@@ -138,6 +137,22 @@ def _sweep_up(network: Expansion) -> float:
     return change
 
 
+@kernel(inline=True)
+def _lengthen_service(network: Expansion, station: int) -> float:
+    """Adds the time spent blocked, and its variance: a rare block by a slow station stops a fast one for long."""
+    work, blocked, square = 1.0 / network.rate[station], 0.0, 0.0
+    for route in range(network.first_route[station], network.first_route[station + 1]):
+        target = network.target[route]
+        delay = network.share[route] * network.delay[target]
+        blocked += delay
+        # What is left of a gamma-distributed service has this ratio of its second moment to its first.
+        square += delay * network.service[target] * (2.0 + 4.0 * network.variability[target]) / 3.0
+    service = network.service[station] = work + blocked
+    variance = network.scv[station] * work * work + max(0.0, square - blocked * blocked)
+    network.variability[station] = variance / (service * service)
+    return service
+
+
 @kernel
 def blocking(network: Expansion, station: int) -> float:
     """After `expand`: the share of the jobs that come to the station and find it full."""
@@ -145,7 +160,7 @@ def blocking(network: Expansion, station: int) -> float:
     if offered == 0.0:
         return network.lost[station]
     service = network.service[station]
-    full = chance_full((offered + outside) * service, network.buffer[station], network.scv[station])
+    full = chance_full((offered + outside) * service, network.buffer[station], network.variability[station])
     # At a merge, a job may also come while another feeder is held.
     behind = full * max(0.0, network.holding_places[station] - 1.0) * offered * service
     return (inflow * (full + behind) / (1.0 + behind) + outside * network.lost[station]) / (inflow + outside)

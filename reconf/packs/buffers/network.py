@@ -66,3 +66,10 @@ class Network:
                 worth *= max(0.0, 1 - held * stopped)
             places.append(total)
         return places
+
+
+class Ranges(NamedTuple):
+    """What a search may choose."""
+
+    least: Design
+    most: Design

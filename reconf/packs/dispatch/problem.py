@@ -99,7 +99,7 @@ class Dispatch(PackProblem[Split]):
             for name, load in zip(self._ids, figures.occupancy.tolist(), strict=True)
             if load >= 1
         ]
-        verdict = Verdict(math.inf, {}, overloads) if overloads else self.goal.judge(figures)
+        verdict = Verdict(math.inf, {}, overloads) if overloads else next(self.goal.verdicts([figures]))
         quality = routing.quality_check if self._settings.quality_check else None
         outcome = Outcome(self._ids, [self._ids[server] for server in sequence], measured, self._rivals, quality)
         return Judgement(
