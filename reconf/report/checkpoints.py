@@ -6,8 +6,6 @@ import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from reconf.errors import SpecError
-
 if TYPE_CHECKING:
     from reconf.solver.outcome import Found, Progress
 
@@ -41,5 +39,5 @@ class Checkpoints:
         try:
             self._save(found)
             self._saved, self.count = found, self.count + 1
-        except SpecError as error:  # a full disk must not end the search, and may not last
+        except Exception as error:  # nothing here is worth ending the search for, and a full disk may not last
             self.notes = [f"a checkpoint was missed: {error}"]
