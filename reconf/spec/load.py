@@ -75,7 +75,7 @@ def _load(
     settings: Mapping[str, Any],
 ) -> Spec:
     try:
-        with _collector_paused():
+        with collector_paused():
             document = detached(assemble(files, findings))
             files.contents.clear()  # the document stands for its files, and the data's are still to be read
             origin = Origin(document, file, files.contents, files.confine, (*files.opened,), (*findings.warnings,))
@@ -91,7 +91,7 @@ def _load(
 
 
 @contextmanager
-def _collector_paused() -> Iterator[None]:
+def collector_paused() -> Iterator[None]:
     """Reading makes millions of objects and no garbage, so the cycle collector would only waste time on them."""
     enabled = gc.isenabled()
     gc.disable()
