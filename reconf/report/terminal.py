@@ -20,6 +20,7 @@ _STOPS = {
     "max_evals": "the limit on evaluations was reached",
     "stalled": "progress had stalled",
     "cooled": "acceptance had fallen to its end",
+    "generations": "the last generation was bred",
     "optimal": "nothing can be better",
     "interrupted": "it was interrupted",
     "cluster_lost": "the cluster was lost",

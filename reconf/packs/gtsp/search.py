@@ -97,7 +97,7 @@ class MemeticSearcher(_TourSearcher):
         self._work = Routine.of(memetic.work, self._search, native=survey.native)
         self._slots = view(self._search.members).reshape(-1, clusters.count)
         self.clock, size = self._search.tour.clock, max(5.0, len(clusters.of) / clusters.count)
-        self.pace = 1e9 / (1500 * size + clusters.count * (10 + size**2)) / (1 if len(clusters.distances.matrix) else 4)
+        self.pace = 1e9 / (size * (2000 + 12 * size * clusters.count)) / (1 if len(clusters.distances.matrix) else 4)
 
     def run(self) -> None:
         self._order(memetic.SEARCH)

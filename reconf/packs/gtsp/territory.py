@@ -161,7 +161,7 @@ def _distance_source(hooks: Hooks, nodes: Table) -> Source | None:
             return Source(f"{name}[a.id, b.id]", place)
         if name in spec.scope.data or name in nodes.fields:
             hint = f"Say how to use it under semantics, such as distance: {name}[a.id, b.id]"
-            hooks.findings.fault(f"{name} is not a matrix from node to node", place, hint)
+            hooks.findings.fault(f"{name} is not a matrix with the nodes along both edges", place, hint)
             return None
     origins, ends = _coordinates(nodes, "a"), _coordinates(nodes, "b")
     if len(origins) == 1:
