@@ -15,7 +15,7 @@ from typing import Any
 from reconf import api
 from reconf.editing.changes import Written
 from reconf.editing.opening import Json
-from reconf.editing.sheets import column_types
+from reconf.editing.sheets import column_types, is_json
 from reconf.editing.spec_text import inline
 from reconf.errors import Fault, Place, SpecError, suggestion
 from reconf.formula.values import Matrix
@@ -46,7 +46,7 @@ def starters() -> Json:
         text = path.read_text("utf-8")
         title = re.search(r"^name: (.*)", text, re.MULTILINE) if titled else None
         opening = itertools.takewhile(re.compile(r"# \S").match, text.splitlines())
-        about = " ".join(line[2:] for line in opening).rstrip(":")
+        about = re.sub(r":$", ".", " ".join(line[2:] for line in opening))
         return {"name": name, "title": title[1].strip("\"'") if title else name, "about": about}
 
     known = {name: path.with_name("spec.yaml") for name, path in templates().items()}
@@ -95,7 +95,7 @@ def _previewed(name: str, content: bytes, sheet: str | None) -> Json:
     role = next((role for role, pattern in _ROLES.items() if pattern.search(word)), None)
     table: Json = {"file": name, "sheet": sheet, "entry": entry, "role": role, "rows": [], "types": [], "size": 0}
     try:
-        if Path(name).suffix.lower() not in (".json", ".jsonl"):
+        if not is_json(Path(name)):
             grid = parse_grid(content, Place(name), {"sheet": sheet}, ())
             table |= {
                 "rows": [row[:40] for row in grid.rows[grid.header_row() :][: _PREVIEWED + 1]],

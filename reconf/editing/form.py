@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import json
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from reconf.editing.opening import Json, Opened
@@ -75,7 +75,7 @@ class Form:
             self._rules(),
             self._objective() if ordinary or set(goals) & set(OBJECTIVES) else None,
             self._requirements() if ordinary or "require" in goals else None,
-            self._time(),
+            self._time() if ordinary or self._names("time") else None,
             self._calendars() if ordinary else None,
             self._needs() if ordinary else None,
             self._definitions(),
@@ -117,7 +117,8 @@ class Form:
         for key, hook in self._pack.hooks.items():
             if hook.named:
                 names = self._names("semantics", key)
-                group.fields += [self._pack_field(["semantics", key, name], f"{key}: {name}", hook) for name in names]
+                named = [self._pack_field(["semantics", key, name], f"{key}: {name}", hook) for name in names]
+                group.fields += [*named[:1], *(replace(each, meaning="") for each in named[1:])]
                 lone = value_at(self._document, ["semantics", key])
                 before = [{"key": ["semantics", key], "value": {key: lone}}] if isinstance(lone, str) else []
                 group.offers.append(_named(["semantics", key], f"entry of {key}", hook.meaning, before=before))

@@ -58,7 +58,7 @@ def read_table(opened: Opened, name: str) -> Json:
     if data.get(name) is None:
         raise SpecError(Fault(f"data has no entry {name}", Place(opened.name)))
     table: Json = {"file": opened.name, "content": opened.content, "line": data.spots[name].line, "locked": None}
-    if file and not _is_json(file):
+    if file and not is_json(file.path):
         table |= _from_file(opened, name, file)
     elif _is_inline(opened, name):
         table |= {"rows": _inline_rows(data[name]), "lines": [None, *(spot.line for spot in data[name].spots)]}
@@ -79,8 +79,8 @@ def column_types(spec: Spec | None, name: str, headings: Any) -> list[Json | Non
     return [known.get(field_name(heading)) for heading in headings]
 
 
-def _is_json(file: TableFile) -> bool:
-    return file.path.suffix.lower() in (".json", ".jsonl")
+def is_json(path: Path) -> bool:
+    return path.suffix.lower() in (".json", ".jsonl", ".geojson")
 
 
 def _grid(opened: Opened, name: str, file: TableFile) -> tuple[bytes, Grid, int]:

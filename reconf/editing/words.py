@@ -87,7 +87,8 @@ def surroundings(opened: Opened, spec: Spec, field: Field) -> tuple[Scope, dict[
     if own:
         return scope, Hooks(spec).types(key)
     known = variable_types(spec) | {need.name: RowOf(need.table) for need in spec.needs if need.table}
-    return scope, {name: known[name] for name in field.variables if name in known and name not in spec.scope.absent}
+    absent = ("resource", "previous", "next") if spec.resources is None else ()
+    return scope, {name: known[name] for name in field.variables if name in known and name not in absent}
 
 
 class Words:
@@ -104,7 +105,8 @@ class Words:
             return [{"name": name} for name in field.variables]
         scope, types = surroundings(opened, self._spec, field)
         self._host |= dict.fromkeys(scope.functions)
-        return [self._word(name, types.get(name)) for name in dict.fromkeys([*field.variables, *types])]
+        names = dict.fromkeys([*field.variables, *types])
+        return [self._word(name, types.get(name)) for name in names if name in types or not opened.pack.ordinary]
 
     def vocabulary(self) -> Json:
         """After `variables`, which meets the functions of the hooks' scopes."""

@@ -17,7 +17,7 @@ from reconf.web.refusal import Json, Refusal
 
 RUNS = "runs"
 SPEC_ENDINGS = (".yaml", ".yml")
-TABLE_ENDINGS = (".csv", ".tsv", ".tab", ".txt", ".json", ".jsonl", ".xlsx", ".xlsm")
+TABLE_ENDINGS = (".csv", ".tsv", ".tab", ".txt", ".json", ".jsonl", ".geojson", ".xlsx", ".xlsm")
 
 _DEEPEST = 3
 _MOST_FOLDERS = 2000

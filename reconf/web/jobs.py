@@ -77,8 +77,10 @@ def view(spec: str, directory: str, now: Moment, moves: list[Json]) -> Json:
     if moves:
         return editing.plan_view(_moved(spec, directory, now, moves))
     saved = _saved(Path(directory, run_files.VIEW))
-    if saved["plan"] is None or saved["fingerprint"] == editing.open_spec(spec).fingerprint:
+    if saved["fingerprint"] == editing.open_spec(spec).fingerprint:
         return saved
+    if saved["plan"] is None:
+        return saved | {"outdated": True}
     try:
         present = editing.plan_view(_moved(spec, directory, now, []))
     except SpecError as error:

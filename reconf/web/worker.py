@@ -51,7 +51,7 @@ def _reply(job: Callable[[], Any]) -> Json:
     except SpecError as error:
         faults = list(error.faults)
     except MemoryError:
-        faults = [Fault("reconf ran out of memory", hint="Try a smaller problem, or fewer workers.")]
+        os._exit(1)  # even the words to say so may not fit, and the server has them
     except OSError as error:
         faults = [Fault(f"a file cannot be used: {error.strerror or error}", hint="Check the folder's permissions.")]
     except Exception as error:

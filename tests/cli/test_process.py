@@ -91,6 +91,8 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
     outside = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(target)}, "text": True, "check": True}
     where = "from reconf.shipped import shipped_folder; print(shipped_folder('specs'))"
     assert finished([sys.executable, "-c", where], **outside).stdout.startswith(str(target))
+    for shipped in ("_shipped/examples/print-shop/orders.csv", "web/static/index.html", "web/static/main.js"):
+        assert (target / "reconf" / shipped).is_file()
     finished([target / "bin" / "reconf", "new", "jobshop", "shop"], **outside)
     solved = finished([target / "bin" / "reconf", "solve", "shop/spec.yaml", *QUICK], **outside)
     assert "9 of 9 tasks placed" in solved.stdout

@@ -2,8 +2,10 @@
 
 import json
 import signal
+import sys
 
 import psutil
+import pytest
 
 from tests.support.command import run
 from tests.support.served import QUICK, Server, until, write_spec
@@ -26,6 +28,20 @@ def test_killing_the_workers_costs_neither_the_server_nor_the_plan(server):
     assert (failed["state"], failed["errors"][0]["message"]) == ("failed", "the worker process ended unexpectedly")
     assert server.ask("/api/v1/verify", spec=spec, plan=f"runs/{number}/result.json")["status"] == "feasible"
     assert server.ended(following)["state"] == "done"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux limits a worker's memory")
+def test_a_spec_that_needs_too_much_memory_fails_alone(server):
+    spec = write_spec(server.folder, "modest")
+    server.ask("/api/v1/check", spec=spec)
+    (server.folder / "huge.yaml").write_text("data:\n  tasks: {for: 'n in range(1, 900000)', fields: {id: n}}\n")
+    for worker in server.workers():
+        # What the server allows is lowered, so that the test need not fill the machine.
+        most, ceiling = worker.rlimit(psutil.RLIMIT_DATA)
+        assert 0 < most < psutil.virtual_memory().total
+        worker.rlimit(psutil.RLIMIT_DATA, (worker.memory_info().data + 10_000_000, ceiling))
+    assert "out of memory" in server.post("/api/v1/check", spec="huge.yaml").text
+    assert server.ask("/api/v1/check", spec=spec)["name"] == "modest"
 
 
 def ended_in_a_run(server, spec, ending):

@@ -111,7 +111,12 @@ export class DataTab {
     const objection = () =>
       new Set(used().map(({ use }) => use)).size < used().length ? "Two tables have the same use." : undefined;
     const replaced = files.filter(({ name }) => revisions.get(name)).map(({ name }) => name);
-    const above = replaced.length > 0 && notice("doubtful", `This replaces ${replaced.join(", ")} in the folder.`);
+    const above =
+      replaced.length > 0 &&
+      notice(
+        "doubtful",
+        `The folder already has ${replaced.join(", ")}. A file that you use replaces the one of its name.`,
+      );
     if (!(await confirmTables(found, { roles, objection, action: "Use these tables", above }))) return;
     for (const file of files.filter(({ name }) => used().some((table) => table.file === name))) {
       await saveFile(besideSpec(spec, file.name), file, revisions.get(file.name));
@@ -197,7 +202,8 @@ export class DataTab {
       message,
     });
     const findings = this.problem.outline.findings.filter(({ entry }) => entry === name);
-    grid.mark({ types: table.types, wrong: findings.filter(({ file }) => file === table.file).map(cellOf) });
+    const numbers = new Map(table.lines.map((line, index) => [rows[index], line]));
+    grid.mark({ types: table.types, numbers, wrong: findings.filter(({ file }) => file === table.file).map(cellOf) });
     const goTo = (error) => {
       const { row, column } = cellOf({ ...error, warning: false });
       if (error.file === table.file && row !== undefined) grid.focus(row, column);

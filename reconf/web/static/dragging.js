@@ -10,7 +10,7 @@ const STEPS = [1, 5, 15, 60, 300, 900, 1800, 3600, 21600, 86400]; // seconds
 
 /**
  * `grab(event)` gives the task under a pointer and a function `aim(event)`, or nothing. That gives the `lane` and
- * `start` that a drop would mean and the `frame` to show, or nothing. `handlers` has `over(task, spot, event)`,
+ * `start` that a drop would mean and the `frame` to show, or nothing. `handlers` has `over(task, spot)`,
  * `drop(task, spot)`, `end()` and, for a press that moves nothing, `pick(task)`.
  */
 function listenForDrags(surface, plan, grab, handlers) {
@@ -31,7 +31,7 @@ function listenForDrags(surface, plan, grab, handlers) {
       document.body.append(ghost);
       document.body.classList.add("dragging");
       for (const [side, pixels] of Object.entries(spot.frame)) ghost.style[side] = `${pixels}px`;
-      handlers.over(held.task, spot, event);
+      handlers.over(held.task, spot);
     };
     const release = () => {
       end();

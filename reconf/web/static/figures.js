@@ -2,8 +2,10 @@
 
 import { html } from "../charts/dom.js";
 import { counted, showNumber, showScore } from "../charts/text.js";
-import { capitalized } from "./parts.js";
+import { capitalized, sentence, withFormulas } from "./parts.js";
 import { resultUrl } from "./server.js";
+
+const MOST_TOLD = 2; // broken rules, beside the pointer
 
 /** Green where it is for the better. Nothing where there is no difference. */
 export function difference(before, after, maximize = false) {
@@ -77,8 +79,8 @@ export function consequences(before, after) {
     .map(([name, change]) => [html("dt", {}, name), html("dd", {}, change)]);
   return [
     costs.length ? html("dl", {}, costs) : html("p", { class: "soft" }, "The objective stays the same."),
-    broken.slice(0, 3).map(({ detail }) => html("p", { class: "bad" }, detail)),
-    broken.length > 3 && html("p", { class: "bad" }, `and ${broken.length - 3} more`),
+    broken.length > 0 && html("b", { class: "bad" }, `Breaks ${counted(broken.length, "rule")}`),
+    broken.slice(0, MOST_TOLD).map(({ detail }) => html("p", { class: "soft" }, withFormulas(sentence(detail)))),
     !broken.length &&
       html("p", { class: "good" }, mended > 0 ? `Mends ${counted(mended, "broken rule")}.` : "Breaks no rule."),
   ];

@@ -1,7 +1,7 @@
 // A table that is edited like a spreadsheet. The first of its rows holds the headings.
 
 import { clamp, greatest, html } from "../charts/dom.js";
-import { showNumber } from "../charts/text.js";
+import { showNumber, textWidth } from "../charts/text.js";
 import { askForName, button, fill } from "./parts.js";
 
 const CELLS_A_PAGE = 2000;
@@ -22,7 +22,7 @@ export class Grid {
   #history = [];
   #typingIn = null;
   #first = 1; // the first row of the page
-  #marks = { types: [], wrong: [] };
+  #marks = { types: [], wrong: [], numbers: new Map() };
 
   /** `changed(rows)` is called after each edit. Without it the grid is only for reading. */
   constructor(rows, changed) {
@@ -51,13 +51,20 @@ export class Grid {
     this.#draw();
   }
 
-  /** `types` has the field and type of each column, and `wrong` the `row`, `column` and `message` of each mistake. */
+  /**
+   * `types` has the field and type of each column, and `wrong` the `row`, `column` and `message` of each mistake.
+   * `numbers` gives rows the numbers that they have in their file, which are those that messages name.
+   */
   mark(marks) {
     this.#marks = marks;
     this.sheet.querySelectorAll("th small").forEach((label, column) => {
       const { field, type } = marks.types[column] ?? {};
       [label.textContent, label.title] = [type ?? "", field ? `In formulas: ${field}` : ""];
     });
+    for (const label of this.sheet.querySelectorAll("[data-row]")) {
+      const row = Number(label.dataset.row);
+      label.textContent = marks.numbers.size ? (marks.numbers.get(row) ?? "") : row;
+    }
     for (const input of this.sheet.querySelectorAll("input")) {
       const [row, column] = this.#cellOf(input);
       const wrong = marks.wrong.find((cell) => cell.row === row && [column, -1].includes(cell.column));
@@ -84,10 +91,17 @@ export class Grid {
     const { rows, changed } = this;
     this.#first = Math.min(this.#first, Math.max(1, rows.length - 1));
     const page = rows.slice(this.#first, this.#first + this.#pageSize);
-    const size = (column) => clamp(greatest([rows[0], ...page].map((row) => row[column].length)) + 1, 8, 44);
+    const widest = (column) => greatest([rows[0], ...page].map((row) => textWidth(row[column].slice(0, 60), 13)));
+    const width = (column) => ({ width: `${clamp(widest(column) + 34, 84, 360)}px` });
     const input = (value, row, column) => {
       const name = row ? `${rows[0][column]}, row ${row}` : `Heading of column ${column + 1}`;
-      const attributes = { value, "aria-label": name, "data-cell": `${row} ${column}`, size: row ? 1 : size(column) };
+      const attributes = {
+        value,
+        "aria-label": name,
+        "data-cell": `${row} ${column}`,
+        size: 1,
+        style: row ? null : width(column),
+      };
       return html("input", { ...attributes, readonly: changed ? null : "", spellcheck: "false", autocomplete: "off" });
     };
     const remover = (title, edit) => {
@@ -102,8 +116,8 @@ export class Grid {
     };
     const line = (cells, index) => {
       const row = this.#first + index;
-      const remove = remover(`Delete row ${row}`, () => this.rows.toSpliced(row, 1));
-      const number = html("th", { scope: "row" }, html("span", {}, row), remove);
+      const remove = remover("Delete this row", () => this.rows.toSpliced(row, 1));
+      const number = html("th", { scope: "row" }, html("span", { "data-row": row }), remove);
       return html(
         "tr",
         {},

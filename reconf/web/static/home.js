@@ -133,7 +133,10 @@ function shelf(kind, title, note, starters) {
   const tile = ({ name, title, about }) => {
     const start = async () => go({ spec: (await post("/page/start", { kind, name })).spec, tab: "data" });
     const onclick = (event) => event.detail > 1 || attempt(start);
-    return html("button", { type: "button", class: "tile", onclick }, html("b", {}, title), html("span", {}, about));
+    // A template's name is a term of the trade, which tells a planner less than its description does.
+    const text =
+      kind === "template" ? [about, html("code", {}, name)] : [html("b", {}, title), html("span", {}, about)];
+    return html("button", { type: "button", class: "tile", onclick }, text);
   };
-  return [html("h2", {}, title, html("small", {}, note)), html("div", { class: `tiles ${kind}s` }, starters.map(tile))];
+  return [html("h2", {}, title, html("small", {}, note)), html("div", { class: "tiles" }, starters.map(tile))];
 }

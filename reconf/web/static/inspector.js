@@ -1,7 +1,10 @@
 // The panel about one task: why it is where it is, and the ways to move and pin it.
 
 import { html } from "../charts/dom.js";
-import { attempt, button, errorList, fill, icon, select, spinner } from "./parts.js";
+import { counted } from "../charts/text.js";
+import { attempt, button, errorList, fill, icon, select, spinner, withFormulas } from "./parts.js";
+
+const MOST_UNFOLDED = 2;
 
 /** `editor` is the `PlanEditor` that the task is in. */
 export function inspector(editor, index) {
@@ -11,8 +14,8 @@ export function inspector(editor, index) {
   const [why, place] = [html("div", {}, html("p", { class: "soft row" }, spinner(), "Working out why…")), html("div")];
   editor.explain(task.id).then(
     (found) => {
-      fill(why, reasons(found));
-      fill(place, editor.editable && mover(editor, task, found.start));
+      fill(why, reasonsOf(found));
+      fill(place, editor.editable && mover(editor, task, found.start), alternativesOf(found));
     },
     (error) => fill(why, errorList(error.errors ?? [error])),
   );
@@ -23,39 +26,29 @@ export function inspector(editor, index) {
     ];
   const close = button("", () => editor.select(null), { kind: "quiet", symbol: "close", title: "Close" });
   return [
-    html(
-      "header",
-      {},
-      html("h2", {}, task.id),
-      task.label !== task.id && html("p", {}, task.label),
-      html("div", { class: "tools" }, close),
-    ),
+    html("header", {}, html("h2", {}, task.id), html("div", { class: "tools" }, close)),
+    task.label !== task.id && html("p", { class: "soft label" }, task.label),
     html("div", { class: "row" }, pin),
     why,
     place,
   ];
 }
 
-function reasons({ headline, reasons, alternatives }) {
-  const alternative = ({ resource, possible, detail }) =>
-    html(
-      "li",
-      {},
-      html("span", { class: possible ? "good" : "soft" }, icon(possible ? "check" : "close")),
-      html("p", {}, html("b", {}, resource), " ", detail),
-    );
-  return [
-    html("p", { class: "lead" }, headline),
-    html(
-      "ul",
-      { class: "facts" },
-      reasons.map((reason) => html("li", {}, reason)),
-    ),
-    alternatives.length > 0 && [
-      html("h3", {}, "Where else it could go"),
-      html("ul", { class: "alternatives" }, alternatives.map(alternative)),
-    ],
-  ];
+function reasonsOf({ headline, reasons }) {
+  const items = reasons.map((reason) => html("li", {}, withFormulas(reason)));
+  return [html("p", { class: "lead" }, headline), items.length > 0 && html("ul", { class: "facts" }, items)];
+}
+
+function alternativesOf({ alternatives }) {
+  const item = ({ resource, possible, detail }) => {
+    const mark = html("span", { class: possible ? "good" : "soft" }, icon(possible ? "check" : "close"));
+    return html("li", {}, mark, html("p", {}, html("b", {}, resource), " ", withFormulas(detail)));
+  };
+  const [open, barred] = [true, false].map((wanted) => alternatives.filter(({ possible }) => possible === wanted));
+  const list = (items) => items.length > 0 && html("ul", { class: "alternatives" }, items.map(item));
+  const summary = html("summary", {}, `${counted(barred.length, "resource")} cannot take it`);
+  const rest = barred.length > MOST_UNFOLDED ? html("details", {}, summary, list(barred)) : list(barred);
+  return alternatives.length > 0 && [html("h3", {}, "Where else it could go"), list(open), rest];
 }
 
 /** For an exact time, for the keyboard, and for a task that is left out and so has no bar to drag. */

@@ -30,6 +30,9 @@ export const spinner = () => html("i", { class: "spinner", "aria-hidden": "true"
 export const sentence = (text) => text.replace(/^(?:the|there|this|a|an|no|it|something|requests)\b/, capitalized);
 export const capitalized = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
+/** Explanations put formulas between backquotes. */
+export const withFormulas = (text) => text.split("`").map((part, index) => (index % 2 ? html("code", {}, part) : part));
+
 /** Replaces a node's children by the rules of `html`: lists are flattened, and what is false is left out. */
 export const fill = (node, ...children) => node.replaceChildren(...html("div", {}, children).childNodes);
 

@@ -6,7 +6,19 @@ import { showObjective, showPeaks, showProfiles, showProgress, showTimeUse } fro
 import { counted } from "../charts/text.js";
 import { consequences, headlines } from "./figures.js";
 import { inspector } from "./inspector.js";
-import { attempt, button, card, errorList, fill, latestOnly, notice, sentence, spinner, table } from "./parts.js";
+import {
+  attempt,
+  button,
+  card,
+  errorList,
+  fill,
+  latestOnly,
+  notice,
+  sentence,
+  spinner,
+  table,
+  withFormulas,
+} from "./parts.js";
 import { PlanCharts, tooltip } from "./plan-charts.js";
 import { showObjective as showRanks } from "./runs.js";
 import { post } from "./server.js";
@@ -159,11 +171,11 @@ export class PlanEditor {
     const lists = [
       list("Broken rules", ["Rule", "What is wrong"], violations, ({ rule, detail, tasks }) => [
         link(tasks[0], rule),
-        detail,
+        withFormulas(sentence(detail)),
       ]),
       list("Left out", ["Task", "Why"], unassigned, ({ index, detail }) => [
         link(index, plan.tasks[index].id),
-        sentence(detail),
+        withFormulas(sentence(detail)),
       ]),
     ];
     this.main.firstChild.after(...lists.filter(Boolean));
@@ -211,7 +223,9 @@ export class PlanEditor {
 
   #drop = (index, spot) => attempt(() => this.move(this.#moveOf(index, spot)));
 
-  #over = (index, spot, point) => {
+  #over = (index, spot) => {
+    const { left, top, width } = spot.frame;
+    const point = { clientX: left + width, clientY: top + 16 };
     const move = this.#moveOf(index, spot);
     const fresh = JSON.stringify(move) !== JSON.stringify(this.#aimed?.move);
     this.#aimed = fresh ? { move, point, said: this.#aimed?.said, stale: true } : { ...this.#aimed, point };
@@ -233,9 +247,6 @@ export class PlanEditor {
     const { move, point, said, stale } = this.#aimed;
     const where = [move.resource, move.start !== null && this.charts.clock.show(move.start)].filter(Boolean).join(", ");
     const verdict = html("div", { class: stale ? "consequences stale" : "consequences" }, said ? said() : spinner());
-    tooltip.show([html("strong", {}, `${move.task} → ${where}`), verdict], {
-      clientX: point.clientX,
-      clientY: point.clientY + 14,
-    });
+    tooltip.show([html("strong", {}, `${move.task} → ${where}`), verdict], point);
   }
 }

@@ -46,7 +46,7 @@ export class PlanTab {
     [this.bar, this.status, this.content] = [
       html("div", { class: "row toolbar" }),
       html("div"),
-      html("div", { class: "result" }),
+      html("div", { class: "result stack" }),
     ];
     this.node = html("div", { class: "page stack" }, this.bar, this.status, this.content);
   }
@@ -196,8 +196,7 @@ export class PlanTab {
     try {
       const view = await post(`/page/runs/${run.id}/view`);
       if (run.id !== this.run?.id || !this.node.isConnected) return;
-      if (!view.plan)
-        return fill(this.content, run.result.formats.includes("html") ? reportFrame(run) : this.#withoutPlan(run));
+      if (!view.plan) return fill(this.content, this.#report(run, view));
       if (!this.#editor) this.#editors.set(run.id, new PlanEditor(this, run));
       if (!this.#editor.node.isConnected) fill(this.content, this.#editor.node);
       await this.#editor.open(view, isUnderWay(run));
@@ -208,6 +207,11 @@ export class PlanTab {
       );
     }
   });
+
+  #report(run, { outdated }) {
+    if (!run.result.formats.includes("html")) return this.#withoutPlan(run);
+    return [outdated && notice("doubtful", "The spec has changed since this run."), reportFrame(run)];
+  }
 
   #withoutPlan(run) {
     const solve = (label) => button(label, () => this.workspace.solve(), { kind: "primary", symbol: "play" });

@@ -57,7 +57,9 @@ class Field {
     if (this.box) this.input.placeholder = field.default ?? "";
     const findings = this.problem.outline.findings.filter((finding) => finding.field === field.id);
     const lead = target.value.length - target.value.trimStart().length;
-    const spans = findings.filter(({ span, text }) => span && text === field.text).map(({ span }) => span);
+    const spans = findings
+      .filter(({ span, text, warning }) => span && !warning && text === field.text)
+      .map(({ span }) => span);
     this.box?.mark(spans.map((span) => span.map((offset) => offset + lead)));
     this.input.ariaInvalid = String(findings.some((finding) => !finding.warning));
     this.origin.textContent = field.inherited ? `from ${field.inherited}` : "";
