@@ -30,7 +30,7 @@ class Expansion(Bundle):
     buffer: Floats
     rate: Floats
 
-    throughput: float = 0.0
+    throughput: float
     service: Floats  # the mean service time, with the time spent blocked
     variability: Floats  # the scv of that time
     inflow: Floats  # from other stations
@@ -52,6 +52,7 @@ def new_expansion(network: Network, tolerance: float) -> Expansion:
         target=np.array([route.target for route in routes]),
         share=np.array([route.share for route in routes]),
         tolerance=tolerance,
+        throughput=0.0,
         **{name: floats(len(network.order)) for name in scratch},
     )
 

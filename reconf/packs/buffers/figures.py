@@ -82,7 +82,8 @@ class _Node:
     def blocking(self) -> ByDesign:
         full = self._full(0)
         held = full * (1 + max(0, self.holding - 1) * self.inside * self.time)
-        return (self.inflow * held / (held + 1 - full) + self.outside * self.lost) / (self.inflow + self.outside)
+        refused: ByDesign = self.inflow * held / (held + 1 - full) + self.outside * self.lost
+        return refused / (self.inflow + self.outside)
 
     def _full(self, further: float) -> ByDesign:
         return two_moment_blocking((self.inside + self.outside) * self.time, self.buffer + further, self.scv)

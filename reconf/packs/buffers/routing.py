@@ -59,7 +59,8 @@ def amounts(hooks: Hooks, key: str, fallback: float) -> list[float]:
 
 
 def _routes(hooks: Hooks, stations: Table) -> dict[Route, Row]:
-    findings, routes = hooks.findings, {}
+    findings = hooks.findings
+    routes: dict[Route, Row] = {}
     leaving: dict[int, dict[int, tuple[float | None, Row]]] = defaultdict(dict)
     for row, share in zip(hooks.spec.tables["routes"].rows, hooks.values("share", float), strict=True):
         origin, target = _end(hooks, stations, row, "from"), _end(hooks, stations, row, "to")

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from reconf.formula.native import ClosureProgram, Output, Program
+from reconf.formula.native import ClosureProgram, Output, Program, Reads
 from reconf.formula.nodes import Call, Formula
 from reconf.formula.types import NUMBER, ListOf
 from reconf.native import Bundle, Floats, Routine, floats, kernel
@@ -14,7 +14,7 @@ from reconf.packs.buffers.network import Network, Ranges
 from reconf.search.fronts import FLAWS
 from reconf.search.nsga import Designs
 
-ROUGH, FINE = 1e-4, 1e-10  # tolerances of the expansion method
+ROUGH, FINE = 1e-3, 1e-10  # tolerances of the expansion method
 # The search presses against the rules, and the verifier's figures differ from its own in the last digits.
 CAUTION = 1e-7
 _DIGITS = 6  # of a rate
@@ -70,7 +70,7 @@ def _throughput(network: Expansion) -> float:
     return network.throughput * (1.0 - CAUTION)
 
 
-_READS = {"buffer": _buffer, "rate": _rate, "blocking": _blocking, "throughput": _throughput}
+_READS: Reads = {"buffer": _buffer, "rate": _rate, "blocking": _blocking, "throughput": _throughput}
 
 
 class Model:

@@ -18,7 +18,7 @@ from reconf.search.searcher import Score
 from reconf.spec.schema import Solver
 
 PUBLISHED = {"nsga2": (NSGA,), "mopso": (SWARM,), "nsga2+mopso": (NSGA, SWARM)}
-_EVALUATIONS_A_GENE = 12_000  # where no limit is given
+_FRONT_EFFORT, _SINGLE_EFFORT = 12_000, 4000  # evaluations for each free gene, where no limit is given
 _STATIONS_A_SECOND = 2e6
 
 
@@ -30,16 +30,16 @@ class BufferSearch(Search[Points]):
         self._earlier = [np.clip([*design.buffers, *design.rates], model.low, model.high) for design in earlier]
         self._free, self._published = int((model.high > model.low).sum()), settings.algorithm in PUBLISHED
         self.merges, self.maximize = goal.sense == "pareto", goal.sense == "maximize"
-        methods = PUBLISHED.get(settings.algorithm, (NSGA if self.merges else DIFFERENTIAL,))
+        methods = PUBLISHED.get(settings.algorithm, (NSGA, SWARM) if self.merges else (DIFFERENTIAL,))
         usual = min(100, 20 + 2 * self._free) if methods == (DIFFERENTIAL,) else POPULATION
         population = settings.population or usual
         each = population * goal.spec.settings(BufferSettings).generations if self._published else None
-        self._course = Course(methods, population, each, self.merges, model.native)
+        self._course = Course(methods, population, each, self.merges, model.native, self._published)
         self.kernels = [(score_design, Scoring), *((method.kernel, method.bundle) for method in methods)]
         if self._published:
             self.ends_itself, self.most_workers = True, 1
         else:
-            self.evaluations = _EVALUATIONS_A_GENE * self._free
+            self.evaluations = (_FRONT_EFFORT if self.merges else _SINGLE_EFFORT) * self._free
 
     def first(self, late: Callable[[], bool]) -> tuple[Points, Score] | None:
         if self._published and self._free and not self._earlier:
@@ -52,6 +52,8 @@ class BufferSearch(Search[Points]):
             starts = starts or self._even_designs(math.isqrt(course.population))
         tolerance = ROUGH if self.merges and not model.goal.rules else FINE
         pace = _STATIONS_A_SECOND / (len(model.network.order) + 4) / (1 if tolerance == ROUGH else 3)
+        if self._published:
+            pace *= 4  # longer epochs, since merging fronts after each would take a fifth of these quick methods' time
         searchers = (DesignSearcher(course, model.designs(tolerance), random, starts, pace) for random in randoms)
         return [[searcher] for searcher in searchers] if self._free else []
 

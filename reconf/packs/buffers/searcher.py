@@ -37,9 +37,10 @@ DIFFERENTIAL = Method(new_evolution, evolve, Evolution)
 class Course:
     methods: Sequence[Method]
     population: int
-    evaluations: int | None  # of each method. Without it, the one method runs until it is stopped
+    evaluations: int | None  # of each method. Without it, two methods share the budget equally
     pareto: bool
     native: bool
+    published: bool  # or else a front of three objectives or more is thinned by the nearest member
 
     def best_of(self, scores: NDArray[np.float64], genes: NDArray[np.float64]) -> Points:
         if self.pareto:
@@ -57,14 +58,17 @@ class DesignSearcher:
     def __init__(self, course: Course, designs: Designs, random: Random, starts: Iterable[Genes], pace: float) -> None:
         self.clock, self.pace = Clock(), pace
         self._course, self._designs, self._random, self._stage = course, designs, random, 0
-        self._stride = max(1, (4096 if course.native else 256) // len(designs.genes))
+        self._stride = max(1, 2048 // len(designs.genes))
         self._begin(starts)
 
     def _begin(self, starts: Iterable[Genes]) -> None:
         method = self._course.methods[self._stage]
         self._state = method.start(self._designs, self._course.population, self._random)
+        if self._course.published and not isinstance(self._state, Evolution):
+            self._state.pool.along_axes = True
         self._step = Routine.of(method.kernel, self._state, native=self._course.native)
-        self._waiting, self._best = list(starts)[self._course.population - 1 :: -1], None
+        self._waiting = list(starts)[: self._course.population][::-1]
+        self._best: Points | None = None
 
     def run(self) -> None:
         clock, course = self.clock, self._course

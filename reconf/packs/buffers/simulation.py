@@ -7,9 +7,9 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from reconf.packs.buffers.network import Design, Network
 from reconf.search.batches import BATCHES, half_width
@@ -42,7 +42,7 @@ def simulate(network: Network, design: Design, events: int = EVENTS) -> Simulate
     return Simulated(float(np.mean(admitted)), half_width(admitted), blocking)
 
 
-def _stream(draw: Callable[[int], NDArray[np.generic]]) -> Iterator[float]:
+def _stream(draw: Callable[[int], Any]) -> Iterator[float]:
     while True:
         yield from draw(_DRAWN_AT_ONCE).tolist()
 

@@ -30,6 +30,7 @@ from reconf.solver.crew import DEFAULT_SEED
 from reconf.spec.schema import Solver
 
 _JOBS_A_SECOND = 2.5e8
+_NOISE = 8.0  # about two standard errors of a mean wait, as a share of it, times the root of the number of jobs
 
 
 def suggested_counts(system: System, goal: Goal) -> Counts:
@@ -46,12 +47,13 @@ class Scorer:
         self._costs = [self._reader.compiled(Formula(node)) for node in goal.costs()]
         self._shortfalls = [self._reader.compiled(Formula(node)) for node in goal.shortfalls()]
 
-    def __call__(self, figures: Figures) -> Score:
+    def __call__(self, figures: Figures, handicap: float = 1.0) -> Score:
+        """The objective sees the wait multiplied by the handicap."""
         gaps = [load - 1 + 1e-6 for load in figures.occupancy.tolist() if load >= 1 - 1e-9]
         try:
             self._reader.figures = self._system.figures(figures.share, figures.mean_wait * self._margin)
             gaps += [gap for shortfall in self._shortfalls if (gap := shortfall()) > 0]
-            self._reader.figures = figures
+            self._reader.figures = self._system.figures(figures.share, figures.mean_wait * handicap)
             return (float(bool(gaps)), sum(gaps), 0.0, *(cost() for cost in self._costs))
         except SpecError:
             return (2.0, 0.0, 0.0, *(math.inf for _ in self._costs))
@@ -100,7 +102,19 @@ class DispatchSearch(Search[Split]):
     def _judge(self, clock: Clock) -> Callable[[Counts], Score | None]:
         scorer = Scorer(self._system, self._goal, self._margin)
         figures_of = self._exact_figures if self._exact else self._simulator(self._sample, clock)
-        return lambda counts: (figures := figures_of(counts)) and scorer(figures)
+
+        def judge(counts: Counts) -> Score | None:
+            figures = figures_of(counts)
+            return None if figures is None else scorer(figures, self._handicap(counts))
+
+        return judge
+
+    def _handicap(self, counts: Counts) -> float:
+        """Among the many long cycles, some beat a better short one by luck. They must win by more than the noise."""
+        if self._published or self._system.at_random or self._system.period:
+            return 1.0
+        shortness = sum(map(bool, counts)) * math.gcd(*counts) / sum(counts)
+        return 1 + _NOISE * (1 - math.sqrt(shortness)) / math.sqrt(self._arrivals)
 
     def _exact_figures(self, counts: Counts) -> Figures:
         system, shares = self._system, np.array(counts) / sum(counts)
@@ -137,7 +151,8 @@ class DispatchSearch(Search[Split]):
             assert figures is not None
             return scorer(figures)
 
-        own, rivals = score(counts), []
+        own = score(counts)
+        rivals: list[Score] = []
         while len(rivals) < SAMPLES and not late():
             rivals.append(score(apportion(random.dirichlet(np.ones(len(counts))), system.cycle)))
         sign = -1 if self.maximize else 1

@@ -56,7 +56,7 @@ class System:
 
     def most_jobs(self, cycle: int) -> NDArray[np.int64]:
         """How many jobs of a cycle each server can take and still keep up."""
-        return np.minimum(cycle, np.ceil(self.capacities * cycle * (1 - 1e-9)) - 1).astype(np.int64)
+        return np.asarray(np.minimum(cycle, np.ceil(self.capacities * cycle * (1 - 1e-9)) - 1), np.int64)
 
     def figures(self, shares: NDArray[np.float64], mean_wait: float) -> Figures:
         """Only the wait needs simulating."""
