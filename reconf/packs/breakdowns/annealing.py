@@ -26,9 +26,11 @@ from reconf.schedule.costs import OBJECTIVE
 from reconf.schedule.rules import INF, SLACK
 from reconf.search.clock import Clock, halted, running
 from reconf.search.ranking import compare
+from reconf.search.sampling import sort_members
 
-_REWORKS = 0.06  # the share of steps that go to the worst repair alone
 _REWORK_PATIENCE = 6  # as a multiple of a trial's
+_REWORKS = 0.06  # the share of steps that go to the worst repair alone
+_JOB_SHIFTS = 0.25  # and that of the trials that move a whole job
 _DRAWS = 20  # of a move, before a step is given up
 
 
@@ -60,6 +62,8 @@ class Annealing(Bundle):
     earlies: int = 0
     blamed: Ints  # those of them that lead to the cost of the worst repair
     blames: int = 0
+    wanted: Floats  # these two for a plan that is made by sorting
+    by_time: Ints
 
 
 @kernel
@@ -155,14 +159,14 @@ def _change_plan(search: Annealing) -> bool:
         row = current.worst if below(random, 2) and current.worst != PLAN else 1 + below(random, current.rows - 1)
         load(mover.shop, current.order, current.resource, row * len(search.began))
         return True
+    if draw > 1.0 - _JOB_SHIFTS and search.earlies > 0:
+        _shift_job(search)
+        return True
     if draw < 0.2 + 0.4 * search.share and mover.criticals > 0:
         return attempt_any(mover, mover.critical[below(random, mover.criticals)], random)
     if search.earlies == 0:
         return False
-    if draw < 0.7 and search.blames > 0:
-        task = search.blamed[below(random, search.blames)]
-    else:
-        task = search.early[below(random, search.earlies)]
+    task = _any_task(search, 0.6)
     kinds = kinds_of_move(mover, task)
     if kinds > TRANSFER and below(random, 3) == 0:
         return attempt(mover, task, TRANSFER + below(random, kinds - TRANSFER))
@@ -170,6 +174,34 @@ def _change_plan(search: Annealing) -> bool:
     while chance(random, 0.3):
         places += 1
     return jump(mover, task, places if below(random, 2) else -places)
+
+
+@kernel
+def _shift_job(search: Annealing) -> None:
+    """Moves a whole chain of linked tasks in time, and lets the plan settle around it."""
+    random, planner, current, wanted = search.random, search.inspector.planner, search.current, search.wanted
+    network, task = planner.mover.shop.plan.network, _any_task(search, 0.5)
+    shift = -2.0 * network.unit * math.log(uniform(random)) * (1 if below(random, 2) else -1)
+    for other in range(len(wanted)):
+        wanted[other] = current.start[other]
+    while network.first_in[task] < network.first_in[task + 1]:
+        task = network.source[network.first_in[task]]
+    wanted[task] += shift
+    while network.first_out[task] < network.first_out[task + 1]:
+        task = network.out_task[network.first_out[task]]
+        wanted[task] += shift
+    sort_members(wanted, search.by_time)
+    load(planner.mover.shop, search.by_time, current.resource, PLAN)
+    copy_score(current.scores, PLAN, planner.target, 0, len(search.bar))
+    search.inspector.improve_plan(search.patience)
+
+
+@kernel
+def _any_task(search: Annealing, blamed: float) -> int:
+    """An early one. `blamed` is the chance of choosing among those that the worst case comes from."""
+    if search.blames > 0 and chance(search.random, blamed):
+        return search.blamed[below(search.random, search.blames)]
+    return search.early[below(search.random, search.earlies)]
 
 
 @kernel

@@ -9,7 +9,7 @@ from reconf.engines.shop.searcher import ShopSearcher
 from reconf.native import Random, Routine, floats, ints, view
 from reconf.packs.breakdowns.annealing import Annealing, anneal
 from reconf.packs.breakdowns.improving import CLIMB
-from reconf.packs.breakdowns.inspection import Inspection, Shop, draft_of
+from reconf.packs.breakdowns.inspection import Inspection, Shop
 from reconf.packs.breakdowns.plans import MOST_POINTS, Plans, RepairedPlan, front_of, is_new_on
 from reconf.schedule.costs import OBJECTIVE
 from reconf.search.clock import WHOLE, Clock, halted, progress, running
@@ -32,7 +32,7 @@ class Stage(NamedTuple):
     hot: float = _HOT
 
 
-_SAFEST = (Stage(0.7, 0.03), Stage(0.22, 0.03, hot=0.1), Stage(0.08, 1.0, hot=0.1))
+_SAFEST = (Stage(0.7, 0.3), Stage(0.22, 0.03, hot=0.1), Stage(0.08, 1.0, hot=0.1))
 _FRONT = (
     Stage(0.1, 0.75, -1),
     Stage(0.15, 0.4, -1),
@@ -43,7 +43,7 @@ _FRONT = (
 
 class SafeSearcher:
     def __init__(self, shop: Shop, random: Random, *, front: bool) -> None:
-        self.clock, self.pace = Clock(), 1e9 / (1500 + 15 * shop.tasks)
+        self.clock, self.pace = Clock(), 1e9 / (1000 + 20 * shop.tasks)
         self._shop, self._front, self._stages = shop, front, _FRONT if front else _SAFEST
         self._nominal = ShopSearcher(shop.strategy, random)
         self._inspection = Inspection(shop, self.clock, random)
@@ -63,6 +63,8 @@ class SafeSearcher:
             previous=ints(shop.tasks),
             early=ints(shop.tasks),
             blamed=ints(shop.tasks),
+            wanted=floats(shop.tasks),
+            by_time=ints(shop.tasks),
         )
         self._anneal = Routine.of(anneal, self._search, native=shop.model.native)
         self._plans: Plans = ()
@@ -106,7 +108,7 @@ class SafeSearcher:
     def _take_nominal_plan(self) -> None:
         if (score := self._nominal.score()) is not None and is_better(score, self._surveyed):
             self._surveyed = score
-            self._keep(self._inspection.survey(draft_of(self._nominal.best()), CLIMB))
+            self._keep(self._inspection.survey(self._shop.draft_of(self._nominal.best()), CLIMB))
 
     def _make_safe(self, through: float) -> None:
         search, number = self._search, 0

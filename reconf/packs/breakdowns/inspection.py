@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -21,7 +23,7 @@ from reconf.packs.breakdowns.plans import RepairedPlan
 from reconf.packs.breakdowns.risks import Risks, starts_matter
 from reconf.packs.breakdowns.survey import MOMENTS, SURVEY, TIGHTEN, Hazards, Inspector, Survey, inspect
 from reconf.packs.breakdowns.ties import keys_of
-from reconf.packs.breakdowns.workshop import Workshop
+from reconf.packs.breakdowns.workshop import Workshop, assess
 from reconf.schedule.costs import OBJECTIVE
 from reconf.schedule.rules import INF
 from reconf.schedule.tabulation.spans import spans_of
@@ -73,7 +75,24 @@ class Shop:
 
     @property
     def kernels(self) -> list[Job]:
-        return [(inspect, Inspector), (improve, Improver), *[(tabu.search, tabu.Tabu)] * self.by_paths]
+        return [
+            (improve, Improver),
+            (assess, Workshop),
+            (inspect, Inspector),
+            *[(tabu.search, tabu.Tabu)] * self.by_paths,
+        ]
+
+    def draft_of(self, solution: Solution) -> Draft:
+        """Its order agrees with the sequences and the links, which the starts alone do not if a link sets no times."""
+        network, resource = self.strategy.network, solution.resource.tolist()
+        sorter: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(range(self.tasks), ()))
+        neighbours = (pair for pair in pairwise(solution.sequence.tolist()) if resource[pair[0]] == resource[pair[1]])
+        for before, after in (*neighbours, *zip(network.source, network.target, strict=True)):
+            sorter.add(after, before)
+        try:
+            return Draft(np.array(list(sorter.static_order())), solution.resource)
+        except CycleError:
+            return Draft(np.argsort(solution.start, kind="stable"), solution.resource)
 
     def new_survey(self) -> Survey:
         """Memory that is never written costs nothing, so there is room for every breakdown that there could be."""
@@ -131,7 +150,7 @@ class Inspection:
         """For a plan whose tasks need not start as early as they can."""
         earliest = view(self.inspector.planner.mover.shop.earliest)
         earliest[:] = solution.start
-        plan = self.survey(draft_of(solution), patience)
+        plan = self.survey(self.shop.draft_of(solution), patience)
         earliest[:] = -INF
         return plan
 
@@ -139,11 +158,6 @@ class Inspection:
         self.shop.write(plan, self.inspector.survey)
         self._inspect(TIGHTEN, patience)
         return self.shop.read(self.inspector.survey)
-
-
-def draft_of(solution: Solution) -> Draft:
-    order = np.concatenate([solution.sequence, np.flatnonzero(solution.resource < 0)])
-    return Draft(order[np.argsort(solution.start[order], kind="stable")], solution.resource)
 
 
 def _improver(shop: Shop, network: Network, clock: Clock, random: Random, *, is_repair: bool) -> Improver:
@@ -161,6 +175,7 @@ def _improver(shop: Shop, network: Network, clock: Clock, random: Random, *, is_
         earliest=floats(tasks, -INF),
         began=floats(tasks),
     )
+    workshop.assess = Routine.of(assess, workshop, native=shop.model.native)
     by_task = {name: ints(tasks) for name in ("cause", "is_critical", "critical", "old_order", "old_resource")}
     own_random = Random(state=random.state + is_repair)  # climbing resets it
     search = _tabu(shop, own_random)

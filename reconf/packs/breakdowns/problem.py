@@ -41,6 +41,7 @@ class BreakdownProblem(PackProblem[Plans]):
             hint = "Use minimize. For the front of nominal against worst-case cost, add solver: {front: true}."
             raise SpecError(Fault(message, spec.places.get("semantics.pareto", self._place), hint))
         hooks = Hooks(spec)
+        hooks.findings.faults.clear()  # definitions may read the schedule, and `check_problem` knows how
         self.risks = read_risks(hooks)
         with hooks.findings.catching():
             self.problem = check_problem(spec)

@@ -10,13 +10,14 @@ from typing import TYPE_CHECKING, TypeVar
 from reconf.engines.bounds import bound
 from reconf.engines.shop import judge
 from reconf.engines.shop.plan import Draft
+from reconf.engines.shop.ties import in_one_order
 from reconf.errors import Fault, Place, SpecError
 from reconf.native import Random
 from reconf.pack import Search
 from reconf.packs.breakdowns import annealing, genetic
 from reconf.packs.breakdowns.auto import PATIENCE, SafeSearcher
 from reconf.packs.breakdowns.improving import CLIMB
-from reconf.packs.breakdowns.inspection import Inspection, Shop, draft_of
+from reconf.packs.breakdowns.inspection import Inspection, Shop
 from reconf.packs.breakdowns.plans import Plans, RepairedPlan, front_of
 from reconf.packs.breakdowns.published import GeneticSearcher, Recipe
 from reconf.packs.breakdowns.survey import PLAN
@@ -47,7 +48,7 @@ class BreakdownSearch(Search[Plans]):
 
     def __init__(self, problem: Problem, risks: Risks, settings: Solver) -> None:
         self._shop = Shop(Model(problem, settings.backend != "closures"), risks)
-        self.maximize, self.kernels = problem.maximize, [*KERNELS, *self._shop.kernels]
+        self.maximize, self.kernels = problem.maximize, [*KERNELS, *self._shop.kernels, (judge.hear, judge.Hearing)]
 
     def score_of(self, plan: RepairedPlan) -> Score:
         return plan.score
@@ -56,8 +57,11 @@ class BreakdownSearch(Search[Plans]):
         model = self._shop.model
         found = first_schedule(model, 0 if model.problem.earlier else 1, late)
         assert found is not None
-        patience = PATIENCE if model.problem.earlier else CLIMB
-        plan = _until(late, self._shop, lambda inspection: inspection.survey(draft_of(found[0]), patience))
+        draft, patience = self._shop.draft_of(found[0]), PATIENCE if model.problem.earlier else CLIMB
+        court = judge.Judge(model, self._shop.strategy.network)
+        if court.score(draft) is not None:  # leaves out what the builder placed in a way that the engine cannot
+            draft = in_one_order(model.rules, Draft.of(court.plan))
+        plan = _until(late, self._shop, lambda inspection: inspection.survey(draft, patience))
         return (plan,), self.score_of(plan)
 
     def objective(self, solution: Plans, score: Score) -> tuple[float, ...]:
@@ -97,7 +101,7 @@ class PublishedSearch(BreakdownSearch):
         self._recipe = Recipe(MEASURES[settings.algorithm], settings.population or POPULATION, own)
         _check_recipe(problem, settings.algorithm, self._recipe)
         super().__init__(problem, risks, settings)
-        self.kernels = [(genetic.make_member, genetic.Population), *self.kernels, (judge.hear, judge.Hearing)]
+        self.kernels = [(genetic.make_member, genetic.Population), *self.kernels]
 
     def score_of(self, plan: RepairedPlan) -> Score:
         return self._recipe.score_of(plan)

@@ -100,10 +100,13 @@ def _changes(plan: Report, repair: Report, outcome: Outcome) -> Listing:
     for now in sorted(repair.verdict.bookings, key=lambda booking: booking.start):
         was = planned.get(now.task)
         if was and (was.resource is not now.resource or exceeds(abs(now.end - was.end), 0.0)):
-            change = "interrupted" if outcome.breakdown.finds_started(was) else ""
-            change = change if was.resource is now.resource else f"moved from {was.resource}"
-            times: list[Entry] = [Time(now.start), Time(now.end), Length(now.end - was.end)]
-            rows.append([repr(now.task), repr(now.resource), *times, change])
+            notes = {
+                "interrupted": outcome.breakdown.finds_started(was),
+                f"moved from {was.resource}": was.resource is not now.resource,
+                "brought forward": now.end < was.end,
+            }
+            times: list[Entry] = [Time(now.start), Time(now.end), Length(max(0.0, now.end - was.end))]
+            rows.append([repr(now.task), repr(now.resource), *times, "; ".join(filter(notes.get, notes))])
     table = table_of(("task", "resource", "start", "end", "ends later by", "note"), rows)
     note = f"What changes if {outcome.breakdown.resource} breaks down at {plan.timeline.show(outcome.breakdown.time)}."
     return Listing("Repair of the worst breakdown", table.headings or ["task"], table.rows, note, printed=12)

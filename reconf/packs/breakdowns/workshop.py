@@ -6,7 +6,7 @@ Without a breakdown nothing is held, so the same kernels time and improve both a
 from reconf.engines.shop.network import larger
 from reconf.engines.shop.plan import Plan, rebuild
 from reconf.engines.shop.timing import FLAW, barred_until, find_finishes, set_times, time_task
-from reconf.native import Bundle, Floats, Ints, kernel
+from reconf.native import ABSENT, Bundle, Floats, Ints, Routine, kernel
 from reconf.packs.breakdowns.ties import Keys, keeps_ties
 from reconf.schedule.costs import BROKEN, SHORTFALL, Costs, score_timetable
 from reconf.schedule.rules import INF, SLACK
@@ -27,6 +27,7 @@ class Workshop(Bundle):
     score: Floats
     timings: int = 0  # how many schedules it has timed
     is_repair: bool
+    assess: Routine = ABSENT  # the kernel of that name, which takes long to compile
 
     opening: float  # the spec's own `now`
     time: float  # of the breakdown
@@ -85,7 +86,7 @@ def load(shop: Workshop, order: Ints, resource: Ints, offset: int) -> None:
             plan.order[place], plan.timetable.resource[task] = task, resource[offset + task]
             place += 1
     rebuild(plan)
-    assess(shop, 0)
+    shop.assess(0)
 
 
 @kernel
@@ -108,7 +109,7 @@ def is_usable(shop: Workshop) -> bool:
 @kernel
 def reassess(shop: Workshop) -> None:
     """After free tasks have moved. A held task's wrapup may depend on which of them comes next."""
-    assess(shop, 0 if shop.plan.rules.wrapup.given else shop.held)
+    shop.assess(0 if shop.plan.rules.wrapup.given else shop.held)
 
 
 @kernel
