@@ -52,7 +52,7 @@ def given_candidates(work: Work, given: Given, *, native: bool) -> Candidates:
 def generated_candidates(
     rulebook: Rulebook, most: int, earlier: Mapping[Pieces, float], random: Random, used: Callable[[], float]
 ) -> Candidates:
-    """`used` is the share of the run's time that has gone. Once each piece has a shift, this stops at 60%."""
+    """`used` is the share of the run's time that has gone. Generating aims to be done at 60%."""
     pool, nearest = Pool(rulebook, random), dict[int, Pieces]()
     every = finish(all_shifts(rulebook, most), lambda: used() > 0.25)
     pool.shifts |= every or earlier
@@ -63,7 +63,7 @@ def generated_candidates(
         lambda: used() >= 1 and time.perf_counter() > grace,
     )
     if every is None:
-        finish(pool.grow(lambda: used() / 0.6), lambda: used() > 0.6)
+        finish(pool.grow(lambda: used() / 0.6), lambda: used() > 0.9)
     shifts = pool.shifts if every is not None else {**earlier, **pool.most_promising(most)}
     candidates = Candidates(rulebook.work, list(shifts), list(shifts), list(shifts.values()), native=rulebook.native)
     candidates.complete, candidates.nearest, candidates.fitting = every is not None, nearest, pool.taken

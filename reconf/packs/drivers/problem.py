@@ -15,6 +15,7 @@ from reconf.packs.drivers.verifier import Assessor, Gap, Planned, judge
 from reconf.packs.drivers.work import Given
 from reconf.spec import Sheet, Solver, Spec
 from reconf.spec.inference import split_cell
+from reconf.spec.load import collector_paused
 
 
 class Drivers(PackProblem[Solution]):
@@ -22,7 +23,8 @@ class Drivers(PackProblem[Solution]):
 
     def __init__(self, spec: Spec) -> None:
         self.spec = spec
-        self.work, self._warnings = check_work(spec)
+        with collector_paused():
+            self.work, self._warnings = check_work(spec)
         self.warnings = self._warnings
 
     def facts(self) -> list[str]:

@@ -34,6 +34,7 @@ from reconf.solver.crew import DEFAULT_SEED
 from reconf.spec import Solver
 
 FEW = 30  # pieces: so few are proved in less time than it takes to load HiGHS
+MENDING = 500_000_000  # visits: about half a second
 _PREPARING = 1 << 20  # a random stream that no worker has
 
 
@@ -140,6 +141,8 @@ class ShiftSearch(Search[Solution]):
         """HiGHS only sharpens the bound. The search keeps the volume algorithm's prices, which are less lopsided."""
         if self.candidates.fitting:
             start.note(self._completed(self.candidates.fitting))
+        if start.left_out:
+            self._mend(start, used)
         whole, bound = self.candidates.cover, self._root.bound
         unsettled = whole.rounded_up(bound) < min(start.cost, whole.rounded_up(1.002 * bound))
         if (
@@ -149,6 +152,16 @@ class ShiftSearch(Search[Solution]):
             and (exact := self._relaxed(lambda: used() > 0.3))
         ):
             self.raise_bound(whole.rounded_up(exact.bound))
+
+    def _mend(self, start: Record, used: Callable[[], float]) -> None:
+        """Greed seldom covers exact pieces. A short search does, so that even the briefest run has a whole plan."""
+        improver, visits = Improver(start.cover, self._root, self._random), 0
+        improver.offer(start.shifts)
+        for step in improver.steps():
+            visits += step
+            if not improver.record.left_out or visits > min(MENDING, 10_000 * start.cover.size) or used() > 0.7:
+                break
+        start.note(improver.record.shifts)
 
     def _method(self, random: Random) -> Method:
         return Improver(self.candidates.cover, self._root, random)

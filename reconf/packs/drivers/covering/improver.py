@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
@@ -21,7 +20,7 @@ PENALTY = 2  # for a piece left out, in dearest shifts
 PROVABLE = 3_000  # pieces times the shifts in a cover: beyond it a proof is out of reach
 MEMORY = 0.9  # how much of a method's success counts after its next turn
 FAVOUR = 6  # a method that alone succeeds gets this many shares of the time more than the others' one
-FIXED_COSTS = (0.2, 1.0, 5.0)  # what is left of the cheapest shift after a rebate, in spreads of the cost
+FIXED_COSTS = (0.3, 1.0, 2.0, 4.0, 10.0)  # what is left of the cheapest shift after a rebate, in spreads of the cost
 
 
 def solvable(cover: Cover) -> Cover:
@@ -47,10 +46,13 @@ class Improver:
     stopped_by = "stalled"
 
     def __init__(self, cover: Cover, root: Relaxation, random: Random) -> None:
-        self.record, self.pace = Record(cover), min(30_000.0, 10_000.0 + cover.size)
+        self.record, self.pace = Record(cover), min(12_000.0, 5_000.0 + cover.size / 2)
         self._root = replace(root, cover=replace(root.cover, cost=root.cover.cost.copy()))  # penalties are its own
         self._position = Position(self._root.cover, self.record, random)
         self._fewest = cover.fewest(root.bound)
+        self._plain, self._rebated = Rebuilder(self._position, self._root), dict[float, Rebuilder]()
+        cheapest, fixed = float(cover.cost.min()), (share * cover.spread for share in FIXED_COSTS)
+        self._rebates = [cheapest - left for left in fixed if 0 < left < cheapest / 10]
         self._offered: Indexes | None = None
         self._walk: Weighting | None = None
 
@@ -60,12 +62,13 @@ class Improver:
             self._offered = np.append(shifts, cover.shifts + np.flatnonzero(cover.times_covered(shifts) == 0))
 
     def steps(self) -> Steps[None]:
-        position, methods = self._position, list[Method]()
+        position, methods = self._position, [Method(self._diving), Method(self._bidding)]
         self._take_offer()
-        yield from self._enlist(methods, Rebuilder(position, self._root), rebated=False)
+        yield from self._plain.dive_afresh()
+        if position.cover.pieces * len(position.shifts) <= PROVABLE:
+            methods.insert(0, Method(self._proving))
         if not position.cover.exact.any():
             methods.append(Method(self._weighting))
-        yield from self._enlist_rebates(methods)
         while True:
             self._take_offer()
             method, before, work = min(methods, key=lambda method: method.due), position.cost, NODE
@@ -87,31 +90,36 @@ class Improver:
         if self._offered is not None:
             self._position.shifts, self._offered = self._offered, None
 
-    def _enlist(self, methods: list[Method], rebuilder: Rebuilder, *, rebated: bool) -> Steps[None]:
-        yield from rebuilder.dive_afresh()
-        if self._position.cover.pieces * self._fewest <= PROVABLE:
-            methods.append(Method(partial(self._proving, rebuilder, rebated=rebated)))
-        methods += [Method(rebuilder.dive), Method(rebuilder.bid)]
-
-    def _enlist_rebates(self, methods: list[Method]) -> Steps[None]:
+    def _rebuilder(self) -> Steps[Rebuilder]:
         """Where most of the cost is the same for every shift, the LP saves fractions of shifts and ignores the rest.
 
-        With most of that taken off it sees the hours too. Adding it again for the fewest shifts gives another bound.
+        With most of that taken off as a rebate it sees the hours too, which is all that is left to improve once there
+        are no more shifts than there must be. Adding the rebate again for so many shifts gives another bound.
         """
-        cover = self.record.cover
-        cheapest = float(cover.cost.min())
-        for fixed in (share * cover.spread for share in FIXED_COSTS if 0 < 5 * share * cover.spread < cheapest / 4):
-            root = Relaxation.cold(solvable(replace(cover, cost=cover.cost - (cheapest - fixed))))
+        position, cover = self._position, self.record.cover
+        likely = 0.9 if len(position.shifts) <= self._fewest else 0.3
+        if not self._rebates or len(position.slack) or position.random.random() > likely:
+            return self._plain
+        rebate = float(position.random.choice(self._rebates))
+        if rebate not in self._rebated:
+            root = Relaxation.cold(solvable(replace(cover, cost=cover.cost - rebate)))
             yield from root.converge()
-            bound = cover.rounded_up(root.bound + (cheapest - fixed) * self._fewest)
-            self.record.bound = max(self.record.bound, bound)
-            yield from self._enlist(methods, Rebuilder(self._position, root), rebated=True)
+            self.record.bound = max(self.record.bound, cover.rounded_up(root.bound + rebate * self._fewest))
+            self._rebated[rebate] = Rebuilder(position, root)
+            if root.fractions.sum() > len(position.shifts) + 0.3:  # it would rather add shifts than pay hours
+                self._rebates = [less for less in self._rebates if less < rebate]
+        return self._rebated[rebate]
 
-    def _proving(self, rebuilder: Rebuilder, *, rebated: bool) -> Steps[None]:
+    def _diving(self) -> Steps[None]:
+        yield from (yield from self._rebuilder()).dive()
+
+    def _bidding(self) -> Steps[None]:
+        yield from (yield from self._rebuilder()).bid()
+
+    def _proving(self) -> Steps[None]:
         """Under a rebate, a cover of fewer shifts could be cheaper and not look it."""
         position = self._position
-        if rebated and len(position.shifts) > self._fewest:
-            return
+        rebuilder = (yield from self._rebuilder()) if len(position.shifts) <= self._fewest else self._plain
         if (yield from rebuilder.exhaust()) and not len(position.slack):
             self.record.bound = position.cost
 

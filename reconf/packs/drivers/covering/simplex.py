@@ -94,7 +94,10 @@ def _elsewhere(cover: Cover, give_up: Callable[[], bool]) -> Solution | None:
                 while not give_up():
                     with contextlib.suppress(subprocess.TimeoutExpired):
                         output = process.communicate(timeout=0.05)[0]
-                        return None if process.returncode or not output else tuple(_unpacked(output))
+                        if process.returncode or not output:
+                            return None
+                        fractions, prices = _unpacked(output)
+                        return fractions, prices
             finally:
                 process.kill()
     return None

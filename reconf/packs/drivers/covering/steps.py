@@ -12,7 +12,7 @@ T = TypeVar("T")
 # Work is counted in visits: one look at one piece of one shift.
 Steps = Generator[int, None, T]
 STEP = 2_000_000  # visits between two yields: milliseconds when compiled, and under a second as Python
-EVALUATION = 20_000  # visits
+EVALUATION = 50_000  # visits
 
 
 def finish(steps: Steps[T], give_up: Callable[[], bool] = lambda: False) -> T | None:

@@ -15,7 +15,8 @@ from reconf.packs.drivers.covering.steps import Steps
 NODE = 150_000  # what the Python around one node costs, in visits
 STEPS = 80  # of the volume algorithm, in a node
 NOISE = 0.1
-LIKELY, SURE = 0.3, 0.9  # fractions at which a shift may be taken with others, and always is
+LIKELY = 0.3  # of the largest fraction: a shift with less is not taken along with others
+SURE = 0.9  # a shift with this fraction always is
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,7 @@ def surest(relaxation: Relaxation, allowed: Indexes, boldness: float, random: np
     cover, fractions = relaxation.cover, relaxation.fractions
     wanted = fractions[allowed] * (1 + NOISE * random.random(len(allowed)))
     most = math.ceil(boldness * fractions.sum())
-    likely = np.flatnonzero(wanted >= min(wanted.max(), LIKELY))
+    likely = np.flatnonzero(wanted >= LIKELY * min(1.0, wanted.max()))
     covered, taken = np.zeros(cover.pieces, np.bool_), list[int]()
     for shift in allowed[likely[np.argsort(-wanted[likely], kind="stable")]].tolist():
         if taken and (not most or (len(taken) >= most and fractions[shift] < SURE)):

@@ -61,7 +61,12 @@ def published(work: Work, candidates: Candidates) -> list[Numbers]:
     firsts = cover.starts[:-1]
     spreadover = np.maximum.reduceat(end[pieces], firsts) - np.minimum.reduceat(start[pieces], firsts)
     ratio = np.divide(worked, spreadover, out=np.ones(cover.shifts), where=spreadover > 0)
-    return [s_curve(worked), s_curve(ratio), s_curve(sizes), by_spells(np.bincount(holders, ~goes_on).astype(float))]
+    return [
+        s_curve(worked.astype(float)),
+        s_curve(ratio),
+        s_curve(sizes),
+        by_spells(np.bincount(holders, ~goes_on).astype(float)),
+    ]
 
 
 def written(work: Work, candidates: Candidates) -> Steps[list[Numbers]]:

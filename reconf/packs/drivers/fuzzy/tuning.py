@@ -40,7 +40,7 @@ def _next_generation(members: Indexes, costs: Numbers, random: np.random.Generat
     """A member that is new has no cost yet."""
     size, criteria = members.shape
     shares = costs.max() - costs + (np.ptp(costs) / size or 1.0)
-    parents = random.choice(size, size, p=shares / shares.sum())
+    parents = random.choice(np.arange(size), size=(size,), p=shares / shares.sum())
     children = members[parents]
     for first in range(0, size - 1, 2):
         if random.random() < adaptive(CROSSOVER, costs[parents[first : first + 2]].min(), costs):

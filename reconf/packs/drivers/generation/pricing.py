@@ -20,12 +20,14 @@ from reconf.packs.drivers.generation.reshaping import Reshaper
 from reconf.packs.drivers.generation.rulebook import Rulebook
 from reconf.packs.drivers.work import Pieces
 
-ROUNDS = 50  # before any shift is taken
-MOVES = 400  # around each piece in a round
+ROUNDS = 40  # the most before any shift is taken
+PATIENCE = 4  # rounds in which the bound has not moved
+STRIDE = 0.05
+MOVES = 300  # around each piece in a round
 SEEDING = (100, 2_000, 20_000)  # moves around a piece that still has no legal shift, in each attempt
 MOST_SEEDING = 20_000_000  # moves in one attempt
 WARMTH = 0.3  # the temperature of reshaping, in mean prices
-BOLDNESS = 0.04
+BOLDNESS = 0.05
 
 
 class Pool:
@@ -57,14 +59,20 @@ class Pool:
     def grow(self, used: Callable[[], float]) -> Steps[None]:
         """`used` is the share of its time that has gone."""
         relaxation, done = self._first_relaxation(), np.zeros(len(self._exact), np.bool_)
-        for _ in range(ROUNDS):
+        bounds = [math.inf] * PATIENCE
+        while len(bounds) < PATIENCE + ROUNDS and used() < 0.5:
             relaxation = yield from self._round(relaxation, done)
             self._root_prices = relaxation.prices
-            if used() > 0.5:
+            bounds.append(relaxation.bound)
+            if abs(bounds[-1 - PATIENCE] - bounds[-1]) < 3e-4 * bounds[-1]:
                 break
-        for step in range(len(done)):
-            cover, hurry = relaxation.cover, 4 if used() > 0.7 + step / 200 else 1
-            taken = surest(relaxation, np.arange(cover.shifts), hurry * BOLDNESS, self._random)
+        began = used()
+        while True:
+            # Behind time, more shifts are taken at once.
+            cover, left = relaxation.cover, 1 - float(done.mean())
+            behind = left > 1 - (used() - began) / max(0.9 - began, 1e-9)
+            boldness = max(BOLDNESS, BOLDNESS / (3 * left)) * (4 if behind else 1)
+            taken = surest(relaxation, np.arange(cover.shifts), boldness, self._random)
             self.taken += [self._listed[shift] for shift in cover.shift_ids[taken].tolist() if shift >= len(done)]
             covered = cover.times_covered(taken) > 0
             done[cover.piece_ids[covered]] = True
@@ -109,7 +117,8 @@ class Pool:
             if find.cost < math.inf and find.pieces not in self.shifts:
                 self.shifts[find.pieces] = find.cost
                 self._listed.append(find.pieces)
-            yield MOVES
+            if anchor % 8 == 0:
+                yield 8 * MOVES
         found = self._listed[known:]
         fresh = Cover.of(found, [self.shifts[shift] for shift in found], self._exact, native=self._native)
         cover = cover.joined(fresh.part(done=done), known)
@@ -124,6 +133,3 @@ class Pool:
         leaders = relaxation.cover.ranked(relaxation.prices, 3)[1]
         drawn = leaders[np.arange(len(leaders)), self._random.integers(0, 3, len(leaders))]
         return relaxation.cover.shift_ids[np.where(drawn < len(self._exact), leaders[:, 0], drawn)]
-
-
-STRIDE = 0.05

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from functools import reduce
-
 import numpy as np
 
 from reconf.formula import call, number
@@ -26,9 +24,9 @@ class Rulebook:
         assert work.timetable is not None
         self.work, self.native, timetable, count = work, native, work.timetable, len(work.pieces.rows)
         legal = [_on_trial(rule.body, work.pieces) for rule in rules.legal.values()]
-        broken = reduce(
-            lambda total, rule: call("+", total, call("if", call("not", rule), number(1), number(0))), legal, number(0)
-        )
+        broken: Node = number(0)
+        for rule in legal:
+            broken = call("+", broken, call("if", call("not", rule), number(1), number(0)))
         bodies = [
             both(*legal) or _TRUE,
             _on_trial(rules.cost.body, work.pieces),
@@ -47,7 +45,11 @@ class Rulebook:
             following=timetable.following,
             position=np.argsort(self.by_start),
             output=bound.output,
-            **dict(zip(("transfer", "legal", "cost", "hope", "broken"), bound.routines, strict=True)),
+            transfer=bound.routines[0],
+            legal=bound.routines[1],
+            cost=bound.routines[2],
+            hope=bound.routines[3],
+            broken=bound.routines[4],
         )
         # For each piece, the first position in the order of time at which its driver's next piece can be.
         margin = 2e-9 * np.maximum(1.0, np.abs(self.end))
