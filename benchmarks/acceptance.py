@@ -6,6 +6,7 @@ Run from the checkout's root, with RECONF_INSTANCES set: python -m benchmarks.ac
 from __future__ import annotations
 
 import argparse
+import itertools
 import math
 import os
 import statistics
@@ -25,6 +26,7 @@ from reconf.search.real_space import real_space
 
 EVALUATIONS = 144_000
 SOLVED = 1e-4
+SHORT_CHAINS = 180  # in a run, which makes the half-life about ten chains
 DRIVEN, PLAIN = AcceptanceSchedule(chain_length=1000, half_life=10, stop_chains=10), GeometricSchedule(0.0, 0.0)
 
 
@@ -89,17 +91,19 @@ def minimized(function: Callable[[Point], float], size: int, reach: float, metho
 
 
 def print_tours(runs: int) -> None:
-    print_heading("tour", "steps", "runs", "paper's mean excess", "`saad` mean", "standard error", "best", "a run")
-    for tour in TOURS:
+    print_heading("tour", "steps", "chain length", "paper's excess", f"`saad`, mean of {runs} runs", "best", "a run")
+    for tour, chains in itertools.product(TOURS, (None, SHORT_CHAINS)):
+        length = chains and tour.steps // chains
         with tempfile.TemporaryDirectory() as folder:
-            file = Path(os.environ["RECONF_INSTANCES"]) / "tsp" / f"{tour.name}.tsp"
-            problem = reconf.load(import_instance("tsplib", file, folder))
+            spec = import_instance("tsplib", Path(os.environ["RECONF_INSTANCES"]) / "tsp" / f"{tour.name}.tsp", folder)
+            problem = reconf.load(spec, settings={"solver.chain_length": length})
         results = [reconf.solve(problem, algorithm="saad", max_evals=tour.steps, seed=k + 1) for k in range(runs)]
         assert all(result.status != "incomplete" for result in results)
         excess = [result.objective / tour.optimum - 1 for result in results]
-        figures = (statistics.mean(excess), statistics.stdev(excess) / math.sqrt(runs), min(excess))
+        mean = f"{statistics.mean(excess):.2%} ± {statistics.stdev(excess) / math.sqrt(runs):.2%}"
         seconds = statistics.median(result.run.search_seconds for result in results)
-        print_row(tour.name, f"{tour.steps:,}", runs, tour.paper, *(f"{x:.2%}" for x in figures), f"{seconds:.2f} s")
+        chain = f"{length:,}" if length else "the paper's"
+        print_row(tour.name, f"{tour.steps:,}", chain, tour.paper, mean, f"{min(excess):.2%}", f"{seconds:.2f} s")
 
 
 def print_functions(f6_runs: int, rastrigin_runs: int) -> None:
@@ -116,9 +120,9 @@ def print_functions(f6_runs: int, rastrigin_runs: int) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="a few runs of each, to see that it works")
-    parser.add_argument("--all", action="store_true", help="100 runs of each tour, as in the paper, and not 30")
+    parser.add_argument("--all", action="store_true", help="100 runs of each tour, as in the paper, and not 20")
     options = parser.parse_args()
-    print_tours(3 if options.quick else 100 if options.all else 30)
+    print_tours(3 if options.quick else 100 if options.all else 20)
     print_functions(*((10, 2) if options.quick else (100, 25)))
     print(f"\n± is one standard error. {describe_machine()}")
 

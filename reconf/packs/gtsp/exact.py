@@ -20,7 +20,7 @@ MOST_STEPS = 30_000_000
 def shortest_tour(clusters: Clusters) -> NDArray[np.int64] | None:
     """None if it would take more than a moment."""
     of, nodes = view(clusters.of), len(clusters.of)
-    home = int(np.diff(clusters.first).argmin())
+    home = int(np.diff(view(clusters.first)).argmin())
     starts = np.flatnonzero(of == home)
     if clusters.count > MOST_CLUSTERS or 2 ** (clusters.count - 1) * len(starts) * nodes**2 > MOST_STEPS:
         return None

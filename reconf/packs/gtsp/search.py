@@ -46,7 +46,7 @@ class TourSearch(Search[Visits]):
 
     def first(self, late: Callable[[], bool]) -> tuple[Visits, Score]:
         """The best tour of a small problem. Otherwise the earlier one, and the first node of each cluster it lacks."""
-        territory, chosen = self._territory, {}
+        territory, chosen = self._territory, dict[str, int]()
         for node in (*self._earlier, *(nodes[0] for nodes in territory.clusters.values())):
             chosen.setdefault(territory.cluster_of[node], node.index)
         visits, self._solved = tuple(chosen.values()), len(chosen) < 2

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from reconf.engines.neighbours import Block, Ruler, measure_block
+from reconf.engines.neighbours import APART, Block, Ruler, measure_block
 from reconf.engines.tour.distances import cities_to_measure, measured_distances
 from reconf.formula.native import ClosureProgram, Program
 from reconf.native import Bundle, Ints, Routine, kernel
@@ -58,6 +58,7 @@ class Survey:
         self._sizes = np.array([len(nodes) for nodes in territory.clusters.values()], np.int64)
         self._rows = np.array([node.index for nodes in territory.clusters.values() for node in nodes], np.int64)
         self._nodes = np.argsort(self._rows)
+        self._cluster = np.repeat(np.arange(len(self._sizes)), self._sizes)
         self._clusters: Clusters | None = None
 
     def measure(self, late: Callable[[], bool]) -> Clusters | None:
@@ -71,20 +72,37 @@ class Survey:
                     return None
                 matrix[row : row + step] = ruler.between(known[row : row + step], known)
                 meter.check()
+            if len(known) == len(self._rows):
+                _share_tolls(matrix, self._cluster)
             distances = measured_distances(matrix, meter.routine, len(self._rows), welded=False)
             self._clusters = with_neighbours(clusters_of(distances, self._sizes), self.native)
             meter.check()
         return self._clusters
 
     def gauge(self) -> Gauge:
-        cluster = np.repeat(np.arange(len(self._sizes)), self._sizes)
-        return Gauge(formula=self._program.bind(None).routines[0], row=self._rows, cluster=cluster)
+        return Gauge(formula=self._program.bind(None).routines[0], row=self._rows, cluster=self._cluster)
 
     def visits(self, nodes: NDArray[np.int64]) -> Visits:
         return tuple(self._rows[nodes].tolist())
 
     def nodes(self, visits: Sequence[int]) -> NDArray[np.int64]:
         return self._nodes[list(visits)]
+
+
+def _share_tolls(matrix: NDArray[np.float64], cluster: NDArray[np.int64]) -> None:
+    """If only a cost of stopping at each node makes legs differ by direction, splits it between the two at the node.
+
+    Every tour keeps its length, and can then be reversed in part.
+    """
+    toll = np.where(cluster == 0, matrix[-1] - matrix[:, -1] + matrix[0, -1] - matrix[-1, 0], matrix[0] - matrix[:, 0])
+    tolerance = 1e-12 * np.abs(matrix).max(where=matrix < APART, initial=0.0)
+    for node in range(len(matrix)):
+        unexplained = matrix[node] - matrix[:, node] - (toll - toll[node])
+        if np.abs(unexplained[cluster != cluster[node]]).max() > tolerance:
+            return
+    if toll.any():
+        matrix += matrix.T
+        matrix /= 2
 
 
 class Meter:

@@ -22,6 +22,7 @@ from reconf.packs.gtsp.decoding import (
     survey,
 )
 from reconf.packs.gtsp.descent import descend
+from reconf.packs.gtsp.surveying import Survey
 from reconf.packs.gtsp.tour import kick, load, measure, new_tour, save
 from reconf.search.clock import Clock
 from tests.support.clustered import best_for_order, length_of, optimum, problem_of, random_legs
@@ -65,6 +66,17 @@ def test_distances_too_many_for_a_table_are_worked_out_as_needed(unproven, monke
     monkeypatch.setattr("reconf.packs.gtsp.surveying.cities_to_measure", lambda nodes: np.arange(0, nodes, 2))
     cluster, legs = random_legs(1, (2, 6, 2, 3, 2), "directed")
     assert reconf.solve(problem_of(cluster, legs), max_evals=150, **PLAIN).objective == optimum(cluster, legs)
+
+
+@pytest.mark.parametrize("one_way", [0, 7])
+def test_costs_of_stopping_leave_a_problem_symmetric(one_way):
+    cluster, legs = random_legs(3, (2, 3, 2, 2, 2), "symmetric")
+    legs += np.arange(11) * 9.0
+    legs[np.flatnonzero(cluster == 2)[0], np.flatnonzero(cluster == 3)[0]] += one_way
+    problem = problem_of(cluster, legs)
+    clusters = Survey(problem._kind.problem.territory, native=False).measure(lambda: False)
+    assert clusters.distances.symmetric == (one_way == 0)
+    assert reconf.solve(problem, **PLAIN).objective == optimum(cluster, legs)
 
 
 @pytest.mark.parametrize("kind", KINDS[:2])
