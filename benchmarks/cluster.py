@@ -58,7 +58,7 @@ def throughput(problems: dict[str, reconf.Problem], cluster: LoopbackCluster, se
     print_heading("spec", "`--workers 2`, evaluations/s", "two one-thread workers", "ratio", "objectives")
     for name, problem in problems.items():
         for where in ({"workers": 2}, {"cluster": cluster.address}):
-            reconf.solve(problem, time=0.3, **where)  # to compile, and to load what is compiled
+            reconf.solve(problem, max_evals=100, **where)  # to compile, and to load what is compiled
         results = [reconf.solve(problem, time=seconds, **at) for at in ({"workers": 2}, {"cluster": cluster.address})]
         home, away = (result.run.evaluations / result.run.search_seconds for result in results)
         objectives = " and ".join(f"{result.objective:,.0f}" for result in results)
@@ -122,12 +122,14 @@ def main() -> None:
     print(describe_machine("distributed"), flush=True)
     with tempfile.TemporaryDirectory() as scratch, LoopbackCluster(Path(scratch, "dask"), workers=2) as cluster:
 
-        def loaded(make: Callable[[Path, int], Path], tasks: int) -> reconf.Problem:
-            return reconf.load(make(Path(tempfile.mkdtemp(dir=scratch)), tasks))
+        def loaded(make: Callable[[Path, int], Path], tasks: int, **semantics: str) -> reconf.Problem:
+            settings = {f"semantics.{key}": formula for key, formula in semantics.items()}
+            return reconf.load(make(Path(tempfile.mkdtemp(dir=scratch)), tasks), settings=settings)
 
-        shop = loaded(flexible_shop, small)
+        # Its makespan would soon reach the bound, and end the search.
+        shop = loaded(flexible_shop, small, minimize="sum(end(t) for t in tasks)")
         problems = {f"shop, {small:,} tasks": shop, f"routes, {small:,} stops": loaded(routing, small)}
-        throughput(problems, cluster, 0.5 if quick else 10)
+        throughput(problems, cluster, 2 if quick else 10)
         exchanges({small: shop, large: loaded(flexible_shop, large)}, cluster, 3 if quick else 50)
         sweeps(shop, cluster, Path(scratch), 2 if quick else 12, 0.2 if quick else 1)
 

@@ -26,9 +26,9 @@ T = TypeVar("T")
 
 CONNECT_SECONDS = 4.0  # to reach the scheduler, and again for it to have a worker
 SILENCE_SECONDS = 15.0  # after which a scheduler that does not answer, or has no workers, is given up
-ROLL_CALL_SECONDS = 0.25
+ROLL_CALL_SECONDS = 0.5
 PARTING_SECONDS = 0.3  # for each of the last words to a cluster
-POLL = 0.02
+POLL = 0.05  # seconds between looks at the time and the stop signal
 
 _ADDRESS = re.compile(r"(?:[a-z]+://)?(?:[\w.-]+|\[[0-9a-f:.]+\]):(\d{1,5})/?", re.IGNORECASE)
 _INSTALL = 'pip install "reconf-scheduler[cluster]"'
@@ -176,7 +176,7 @@ def _checked_workers(client: Any, stop: Callable[[], bool]) -> dict[str, int]:
             raise SpecError(
                 Fault(f"the scheduler at {address} has no workers", hint=f"Start one: dask worker {address}")
             )
-        time.sleep(5 * POLL)
+        time.sleep(POLL)
     if faults := _asked(address, stop, lambda: list(_mismatches(client))):
         raise SpecError(*faults[:5])
     return dict(workers)

@@ -15,18 +15,18 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from reconf.cluster import island
-from reconf.cluster.connection import Cluster, connected
+from reconf.cluster.connection import POLL, Cluster, connected
 from reconf.cluster.errands import Answer, Failure
 from reconf.cluster.island import Best, News, Order
 from reconf.errors import SpecError
-from reconf.search.running import POLL, Budget, Standing
+from reconf.search.running import Budget, Standing
 from reconf.solver.outcome import Progress
 
 if TYPE_CHECKING:
     from reconf.cluster.parcel import Parcel
     from reconf.solver.crew import Brief
 
-SHORTEST_STRETCH, STRETCH = 0.25, 1.0  # seconds: at first, and from then on
+SHORTEST_STRETCH, STRETCH = 0.5, 1.0  # seconds: at first, and from then on
 MOST_EXCHANGES = 25  # in a second, all islands together: with more islands, stretches are longer
 EPOCHS_IN_STEP = 4
 LATECOMER_SECONDS = 5.0  # that the start waits once one island is ready. The rest join as they can

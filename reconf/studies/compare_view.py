@@ -6,6 +6,7 @@ import math
 import statistics
 from bisect import bisect_right
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 from reconf.report.figures import counted, readable
@@ -32,7 +33,7 @@ def compare_view(summaries: Sequence[Summary]) -> View:
     listings, pictures = [_algorithms(ranked)], []
     if views.marks_of(summaries):
         race = _Race(ranked, settings.time, settings.max_evals)
-        listings, pictures = [*listings, race.listing()], [race.picture()]
+        listings, pictures = [*listings, race.listing()], race.pictures()
     listings += [*views.failures(summaries, "algorithm"), views.runs(summaries, "algorithm")]
     return View(_verdict(ranked), headlines, listings, pictures)
 
@@ -93,16 +94,28 @@ class _Race:
 
     def listing(self) -> Listing:
         columns = [(f"at {share:.0%}", partial(self._median, share)) for share in _SHARES]
-        note = f"The median {self._what} at shares of the {self._unit}."
+        note = f"The median {self._what} after each share of the budget."
         return views.listing_of("Progress", [_NAME, *columns], self._summaries, note)
 
-    def picture(self) -> Picture:
+    def pictures(self) -> list[Picture]:
+        """First plans are often so poor that the finish needs a scale of its own."""
+
         def line(summary: Summary) -> Series:
             points = ((share * self._budget, self._median(share, summary)) for share in _PLOTTED)
             return Series(summary.variant.name, [(x, y) for x, y in points if y is not None], "steps")
 
-        note = "The best so far, as the median over the seeds"
-        return chart("Progress", map(line, self._summaries), self._unit, self._what, note, wide=True, log_x=True)
+        def plot(title: str, lines: list[Series], note: str) -> Picture:
+            return chart(title, lines, self._unit, self._what, note, wide=True, log_x=True)
+
+        whole = [line(summary) for summary in self._summaries]
+        pictures = [plot("Progress", whole, "The best so far, as the median over the seeds")]
+        every = [y for each in whole for _, y in each.points]
+        ends = [each.points[-1][1] for each in whole if each.points]
+        if ends and 0 < (span := max(ends) - min(ends)) < (max(every) - min(every)) / 5:
+            low, high = min(ends) - span / 2, max(ends) + span / 2
+            near = [replace(each, points=[at for at in each.points if low <= at[1] <= high]) for each in whole]
+            pictures.append(plot("The finish", near, "The same, enlarged"))
+        return pictures
 
     def _counting(self, mark: Mark) -> tuple[list[float], list[float]]:
         steps = [step for step in mark.figures["progress"] if step[2:4] == self._level and step[4] is not None]

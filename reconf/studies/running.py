@@ -104,7 +104,7 @@ class Course:
                 assert trial.variant.settings
                 settings = trial.variant.settings.model_copy(update={"seed": trial.seed})
                 pool.send(trial, attempt, self._name, trial.variant.parcel, settings)
-            if answer := pool.collect(5 * POLL):
+            if answer := pool.collect(POLL):
                 under_way -= 1
                 self._take(*answer)
             elif pool.lost:

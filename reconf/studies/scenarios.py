@@ -95,12 +95,17 @@ def _split(text: str) -> list[str]:
 
 
 def _value_of(key: str, text: str, place: Place) -> Any:
+    """As YAML, except that # starts no comment: that would cut `Press #2` short, and make nothing of `#N/A`."""
+    if text.startswith("#"):
+        hint = "If it is a spreadsheet's error, correct it. If it is text, put it in quotes."
+        raise SpecError(Fault(f"{quote(text)} is not a value", place, hint))
     try:
-        return parse_setting(f"{key}={text}")[1]
+        value = parse_setting(f"{key}={text}")[1]
     except SpecError as error:
         raise SpecError(
             *(Fault(each.message, place, each.hint, each.text, each.span) for each in error.faults)
         ) from None
+    return Plain(text) if type(value) is Plain and "#" in text else value
 
 
 def scenarios_of(vary: Mapping[str, Iterable[Any]], table: Table | None, findings: Findings) -> list[Scenario]:

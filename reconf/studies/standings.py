@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from reconf.errors import Fault
 from reconf.report.document import Document
 from reconf.studies.trials import KEY, Trial, Variant
 
@@ -68,13 +69,14 @@ class Summary:
         return self.marks[0] if self.marks else None
 
     @property
-    def error(self) -> str:
-        faults = [*self.variant.faults, *(fault for trial in self.variant.trials for fault in trial.faults)]
-        return "\n\n".join(dict.fromkeys(map(str, faults)))
+    def faults(self) -> list[Fault]:
+        return [
+            *dict.fromkeys([*self.variant.faults, *(each for trial in self.variant.trials for each in trial.faults)])
+        ]
 
     @property
     def status(self) -> str:
-        return self.best.result["status"] if self.best else "failed" if self.error else "not run"
+        return self.best.result["status"] if self.best else "failed" if self.faults else "not run"
 
     @property
     def spread(self) -> list[float]:

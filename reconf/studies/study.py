@@ -108,7 +108,7 @@ def _figures(mark: Mark | None) -> Document:
 def _row(summary: Summary) -> Document:
     about = {"name": summary.variant.name, "settings": summary.variant.changes, "status": summary.status}
     spread = {"median": summary.median, "mean": summary.mean, "worst": summary.worst}
-    return {**about, **_figures(summary.best), **spread, "error": summary.error or None}
+    return {**about, **_figures(summary.best), **spread, "error": "\n\n".join(map(str, summary.faults)) or None}
 
 
 def _run(mark: Mark) -> Document:

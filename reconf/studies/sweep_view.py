@@ -114,7 +114,9 @@ def _settings(summaries: Sequence[Summary]) -> list[Listing]:
         return summary.variant.changes.get(key)
 
     columns = [(key, partial(setting, key)) for key in _names(each.variant.changes for each in summaries)]
-    return [replace(views.listing_of("Settings", [_NAME, *columns], summaries), printed=0)] if columns else []
+    kept: Column = ("best result", of_best(lambda mark: str(mark.trial.file) if mark.trial.file else None))
+    listing = views.listing_of("Settings", [_NAME, *columns, kept], summaries)
+    return [replace(listing, printed=0)] if len(listing.headings) > 1 else []
 
 
 def _leaders(summaries: Sequence[Summary]) -> list[Summary]:

@@ -50,8 +50,12 @@ def direction(summaries: Sequence[Summary]) -> str:
 
 
 def failures(summaries: Sequence[Summary], what: str) -> list[Listing]:
-    rows: list[list[Entry]] = [[each.variant.name, " ".join(each.error.split())] for each in summaries if each.error]
-    return [Listing("Failed", (what, "why"), rows, printed=0)] if rows else []
+    rows: list[list[Entry]] = [
+        [each.variant.name, str(fault.place), f"{fault.message}. {fault.hint}".strip()]
+        for each in summaries
+        for fault in each.faults
+    ]
+    return [Listing("Failed", (what, "where", "why"), rows, printed=0)] if rows else []
 
 
 def runs(summaries: Sequence[Summary], what: str) -> Listing:
@@ -64,10 +68,9 @@ def runs(summaries: Sequence[Summary], what: str) -> Listing:
             *(rank_of(mark, index) for index in range(len(names))),
             mark.left_out,
             *(mark.result["run"][key] for key in ("evaluations", "search_seconds", "stopped_by")),
-            str(mark.trial.file) if mark.trial.file else None,
         ]
         for summary in summaries
         for mark in sorted(summary.marks, key=lambda mark: mark.trial.seed)
     ]
-    headings = (what, "seed", "status", *names, "left out", "evaluations", "seconds", "stopped by", "result")
+    headings = (what, "seed", "status", *names, "left out", "evaluations", "seconds", "stopped by")
     return Listing("Runs", headings, rows, printed=0)

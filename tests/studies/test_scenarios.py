@@ -26,6 +26,7 @@ def table(tmp_path, text, encoding="utf-8"):
         ("{x: 1, y: 2},null", [{"x": "1", "y": "2"}, None]),
         ('"a, b",c', ["a, b", "c"]),
         ("O'Neil,D'Arcy", ["O'Neil", "D'Arcy"]),
+        ("Press #2,plan.xlsx#Orders", ["Press #2", "plan.xlsx#Orders"]),
         ("007,7", ["007", "7"]),
     ],
 )
@@ -68,9 +69,10 @@ def test_a_sheet_of_a_workbook(tmp_path):
     assert changes(tmp_path / "book.xlsx") == changes(f"{tmp_path}/book.xlsx#Scenarios") == expected
 
 
-def test_an_ambiguous_number_spoils_only_its_row(tmp_path):
-    first, second = scenarios_of({}, table(tmp_path, "scenario;data.rate\na;1.500\nb;2\n"), Findings())
-    assert "line 2, column data.rate" in str(first.faults[0]) and "1500 or 1.5" in str(first.faults[0])
+@pytest.mark.parametrize(("cell", "said"), [("1.500", "1500 or 1.5"), ("#DIV/0!", "is not a value")])
+def test_a_doubtful_cell_spoils_only_its_row(tmp_path, cell, said):
+    first, second = scenarios_of({}, table(tmp_path, f"scenario;data.rate\na;{cell}\nb;2\n"), Findings())
+    assert "line 2, column data.rate" in str(first.faults[0]) and said in str(first.faults[0])
     assert not second.faults
 
 
