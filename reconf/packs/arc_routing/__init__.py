@@ -49,8 +49,14 @@ PACK = Pack(
         "links": PackTable(
             "List the streets, each with an id and its ends from and to, or name a .geojson file of lines.",
             {
-                "from": "string", "to": "string", "cost": "number", "reverse_cost": "number",
-                "one_way": "boolean", "oneway": "string", "both_sides": "boolean", **_WORK,
+                "from": "string",
+                "to": "string",
+                "cost": "number",
+                "reverse_cost": "number",
+                "one_way": "boolean",
+                "oneway": "string",
+                "both_sides": "boolean",
+                **_WORK,
             },
         ),
         "turns": PackTable(

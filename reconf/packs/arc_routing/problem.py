@@ -125,8 +125,12 @@ class ArcRouting(PackProblem[Solution]):
     def _route_keys(self, route: Route) -> dict[str, Any]:
         streets = self.network.streets
         return {
-            "vehicle": route.vehicle.id, "trip": route.trip, "cost": route.cost,
-            "length": route.length, "load": route.load, "q": route.q,
+            "vehicle": route.vehicle.id,
+            "trip": route.trip,
+            "cost": route.cost,
+            "length": route.length,
+            "load": route.load,
+            "q": route.q,
             "walk": [step_keys(streets, step.passage, step.serve) for step in route.steps],
             "nodes": [streets.junctions[junction].id for junction in route.stops],
         }

@@ -87,7 +87,7 @@ class StreetMap {
       const [alone, colour] = [chosen === index || town.routes.length === 1, lineOf(index)];
       const faded = chosen === null || alone ? "" : " faded";
       for (const [passage, serve] of route.steps) {
-        const twice = alone ? this.uses[passage >> 1].filter((use) => use.index === index).length > 1 : false;
+        const twice = this.uses[passage >> 1].filter((use) => use.serve || (alone && use.index === index)).length > 1;
         const line = aside(passage & 1 ? lines[passage >> 1].toReversed() : lines[passage >> 1], twice ? KERB : 0);
         if (serve) served.add(`street served${faded}`, outlineOf(line), colour);
         else if (alone) idle.add("street idle", outlineOf(line), colour);

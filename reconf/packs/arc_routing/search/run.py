@@ -6,14 +6,16 @@ import math
 from collections.abc import Callable, Sequence
 
 from reconf.errors import Fault, Place, SpecError
-from reconf.native import Random
+from reconf.native import Random, Routine
 from reconf.pack import Search, Searcher
 from reconf.packs.arc_routing import ArcSettings
 from reconf.packs.arc_routing.search.agents import Market, take_turn
 from reconf.packs.arc_routing.search.annealing import Annealing, anneal
 from reconf.packs.arc_routing.search.arrays import Arrays
 from reconf.packs.arc_routing.search.frontier import Survey, survey_sources
+from reconf.packs.arc_routing.search.gaps import Gaps, gap
 from reconf.packs.arc_routing.search.memetic import Population, evolve
+from reconf.packs.arc_routing.search.patching import patched
 from reconf.packs.arc_routing.search.polishing import Polisher, polish
 from reconf.packs.arc_routing.search.rebuilding import rebuild
 from reconf.packs.arc_routing.search.regions import first_districts
@@ -22,19 +24,22 @@ from reconf.packs.arc_routing.search.searchers import Annealer, Breeder
 from reconf.packs.arc_routing.search.trial import Trial
 from reconf.packs.arc_routing.search.workspace import Workspace, pricing_of
 from reconf.packs.arc_routing.walks import Assignment, Solution
+from reconf.search.running import MOST_SECONDS
 from reconf.search.searcher import Score
 from reconf.spec.schema import Solver
 from reconf.spec.spec import Spec
 
 POPULATION = 50
 MOST_GENES = 25_000_000
+# The linear program's size, which keeps each round under a second; its size for each second allowed; its share of those.
+LARGEST_PROGRAM, PROGRAM_PACE, PROGRAM_SHARE = 16_000, 3000, 0.6
 
 
 class StreetSearch(Search[Solution]):
     engine = "arc-routing"
 
     def __init__(self, spec: Spec, assignment: Assignment, settings: Solver, earlier: Solution | None) -> None:
-        self._spec, self._assignment, self._earlier = spec, assignment, earlier
+        self._spec, self._assignment, self._settings, self._earlier = spec, assignment, settings, earlier
         self._algorithm, self._native = settings.algorithm, settings.backend != "closures"
         self._population, self._options = settings.population or POPULATION, spec.settings(ArcSettings)
         self._arrays: Arrays | None = None
@@ -43,7 +48,7 @@ class StreetSearch(Search[Solution]):
             own = [(evolve, Population)]
         else:
             own = [(anneal, Annealing), (rebuild, Trial), (polish, Polisher)]
-            own += [(take_turn, Market)] if self._algorithm == "agents" else []
+            own += [(take_turn, Market)] if self._algorithm == "agents" else [(gap, Gaps)]
         self.kernels = [(survey_sources, Survey), (scan, Scanner), *own]
         formula = assignment.network.district_cost
         self._pricing = formula and pricing_of(formula, spec.scope.epoch, self._native)
@@ -93,7 +98,38 @@ class StreetSearch(Search[Solution]):
         workspace.lay(self._earlier or ())
         in_districts = self._pricing and not any(self._earlier or ()) and not late()
         workspace.complete(first_districts(self._assignment) if in_districts else None)
-        return workspace.best(), workspace.score()
+        first = workspace.best(), workspace.score()
+        if self._suits_flows(workspace) and not self.is_optimal(first[1]) and (walk := self._by_flows(workspace, late)):
+            workspace.lay((walk,))
+            first = self.combine(first, (workspace.best(), workspace.score()))
+        return first
+
+    def _suits_flows(self, workspace: Workspace) -> bool:
+        assignment, settings = self._assignment, self._settings
+        links, moves = sum(bool(each.passages) for each in assignment.services), assignment.spots.moves
+        size = len(moves) + sum(map(len, moves)) + 3 * len(assignment.services)
+        one_walk = len(assignment.trips) == 1 and not (workspace.plan.missing or self._pricing)
+        wanted = self._algorithm == "auto" and settings.engine != "none"
+        return (
+            wanted
+            and one_walk
+            and links > 0
+            and size <= min(LARGEST_PROGRAM, PROGRAM_PACE * (settings.time or math.inf))
+        )
+
+    def _by_flows(self, workspace: Workspace, late: Callable[[], bool]) -> tuple[int, ...]:
+        from reconf.packs.arc_routing.search.flows import Flows
+
+        seconds = self._settings.time or (math.inf if self._settings.max_evals else MOST_SECONDS)
+        flows = Flows(self._assignment, late, PROGRAM_SHARE * seconds)
+        solved = flows.solve()
+        if self.bound is not None and flows.bound is not None:
+            self.bound = max(self.bound, flows.bound)
+        if solved is None:
+            return ()
+        gaps = Routine.of(gap, workspace.plan.gaps, native=self._native)
+        walk = patched(flows.rings(*solved), workspace.plan.work, gaps)
+        return tuple(way for way in walk if way < len(self._assignment.ways))
 
     def teams(self, randoms: Sequence[Random]) -> Sequence[Sequence[Searcher[Solution]]]:
         if not self._assignment.services:
@@ -103,4 +139,4 @@ class StreetSearch(Search[Solution]):
     def _searcher(self, workspace: Workspace, random: Random) -> Searcher[Solution]:
         if self._algorithm == "memetic":
             return Breeder(workspace.arrays, self._population, self._options, random, self._native)
-        return Annealer(workspace, random, self._native, trading=self._algorithm == "agents")
+        return Annealer(workspace, random, self._native, self._algorithm == "agents", self.bound)

@@ -23,6 +23,7 @@ from reconf.packs.arc_routing.walks import Solution
 from reconf.search.clock import Clock, progress
 from reconf.search.searcher import Score
 
+CLOSE = 0.01  # a start within this share of the bound is worth keeping
 FOLLOW_FROM = 0.6  # following the leader sooner would make all workers one
 
 
@@ -33,7 +34,8 @@ def T(name, d):
 class Annealer:
     """`auto`, or with `trading` the agents."""
 
-    def __init__(self, workspace: Workspace, random: Random, native: bool, trading: bool) -> None:
+    def __init__(self, workspace: Workspace, random: Random, native: bool, trading: bool, bound: float | None) -> None:
+        self._bound = bound
         self._workspace, plan = workspace, workspace.plan
         count, routes = len(plan.after), plan.work.routes
         self.clock, self.pace = Clock(), 100_000.0
@@ -96,8 +98,9 @@ class Annealer:
         length = float(view(plan.length).sum() + view(work.trip_cost)[used].sum())
         annealing.worth = abs(plan.cost) / length if plan.has_formula and plan.cost and length > 1e-20 else 1.0
         size = work.services / max(1, int(used.sum()))
-        annealing.hottest = usual * T("HOT", 0.5) / (1 + size / T("HS", 100))
-        annealing.cooling = T("COOL", 0.05)
+        close = self._bound is not None and plan.cost - self._bound < CLOSE * usual * work.services
+        annealing.hottest = usual * (T("WARM", 0.15) if close else T("HOT", 0.5))
+        annealing.cooling = T("COLD", 0.04) * usual / annealing.hottest
         annealing.polishing = min(T("PMAX", 10), max(0.02, (size / T("PS", 100)) ** 2))
         plan.forfeit = 10 * (abs(plan.cost) + max(1.0, annealing.worth) * arrays.longest_trip())
         demands = view(work.demand)[view(work.demand) > 0]
