@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import itertools
+import os
 import shlex
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -19,8 +20,10 @@ class Keeper:
         self, spec: Path, named: Path | None, every: float | None, outputs: Sequence[Path], earlier: Path | None
     ) -> None:
         chosen = named or next((path for path in outputs if path.suffix.lower() == ".json"), None)
-        self._path = chosen or _own_file(outputs[0].with_suffix("") if outputs else Path(stem_of(spec)), earlier)
-        self._temporary = chosen is None and not self._path.exists()
+        self._path = chosen or _own_file(
+            outputs[0].parent / outputs[0].stem if outputs else Path(stem_of(spec)), earlier
+        )
+        self._temporary = chosen is None and not os.path.exists(self._path)
         self._every, self._required = every, named is not None
         self._checkpoints: api.Checkpoints | None = None
         # A file that stays must end up with the final result, not with an earlier one.
@@ -66,4 +69,5 @@ def _own_file(stem: Path, earlier: Path | None) -> Path:
     """What a crashed run left is not replaced, unless this run carries on from it."""
     marks = itertools.chain([""], (f"-{number}" for number in itertools.count(2)))
     paths = (stem.parent / f"{stem.name}.checkpoint{mark}.json" for mark in marks)
-    return next(path for path in paths if not path.exists() or (earlier and path.resolve() == earlier.resolve()))
+    resumed = earlier and os.path.realpath(earlier)
+    return next(path for path in paths if not os.path.exists(path) or os.path.realpath(path) == resumed)
