@@ -63,7 +63,7 @@ def generated_candidates(
         lambda: used() >= 1 and time.perf_counter() > grace,
     )
     if every is None:
-        finish(pool.grow(lambda: used() / 0.6), lambda: used() > 0.9)
+        finish(pool.grow(most, lambda: used() / 0.6), lambda: used() > 0.9)
     shifts = pool.shifts if every is not None else {**earlier, **pool.most_promising(most)}
     candidates = Candidates(rulebook.work, list(shifts), list(shifts), list(shifts.values()), native=rulebook.native)
     candidates.complete, candidates.nearest, candidates.fitting = every is not None, nearest, pool.taken

@@ -30,6 +30,7 @@ class Auction(Bundle):
     spread: float
     growth: float
     push: float
+    calm: int = 0  # sweeps in a row that found every piece covered
     dearest: float  # stands in for the second best of a piece that has one shift
 
 
@@ -72,7 +73,8 @@ def sweep(auction: Auction, times: int) -> bool:
         for position in range(len(auction.order)):
             settled += int(_bid(auction, auction.order[position]))
         auction.spread += auction.growth
-        if settled == len(auction.order) or auction.spread > LAST_SPREAD:
+        auction.calm = auction.calm + 1 if settled == len(auction.order) else 0
+        if auction.calm == 2 or auction.spread > LAST_SPREAD:
             return True
     return False
 

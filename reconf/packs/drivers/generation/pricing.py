@@ -7,7 +7,7 @@ time, and shifts are found for what they leave: those that fit together are seld
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -28,6 +28,9 @@ SEEDING = (100, 2_000, 20_000)  # moves around a piece that still has no legal s
 MOST_SEEDING = 20_000_000  # moves in one attempt
 WARMTH = 0.3  # the temperature of reshaping, in mean prices
 BOLDNESS = 0.05
+MOST_MOVES = 15_000_000  # after which no further pass begins
+# For each pass, what a rebate leaves of the cheapest shift, in spreads of the cost. See `Improver` for the reason.
+FIXED_COSTS = (math.inf, 10.0, 3.0, math.inf, 10.0, 3.0)
 
 
 class Pool:
@@ -39,7 +42,7 @@ class Pool:
         self._reshaper, self._random = Reshaper(rulebook, random), np.random.default_rng(random.state)
         self._exact, self._native = np.array(rulebook.work.exactly_once, np.bool_), rulebook.native
         self._listed: list[Pieces] = [(piece,) for piece in range(len(self._exact))]
-        self._root_prices = floats(len(self._exact))
+        self._root_prices, self._rebate, self._moves = floats(len(self._exact)), 0.0, 0
 
     def seed(self, anchors: list[int], nearest: dict[int, Pieces]) -> Steps[None]:
         """Finds a legal shift for each of these pieces. Those that stay without are left in `nearest`."""
@@ -56,28 +59,51 @@ class Pool:
                             nearest.pop(piece, None)
                     yield moves
 
-    def grow(self, used: Callable[[], float]) -> Steps[None]:
-        """`used` is the share of its time that has gone."""
-        relaxation, done = self._first_relaxation(), np.zeros(len(self._exact), np.bool_)
-        bounds = [math.inf] * PATIENCE
+    def grow(self, most: int, used: Callable[[], float]) -> Steps[None]:
+        """`used` is the share of its time that has gone. Further passes fill what room and time the first leaves."""
+        self._listed += self.shifts
+        best = (math.inf, math.inf)
+        for fixed in FIXED_COSTS if self.shifts else ():
+            cheapest, dearest = min(self.shifts.values()), max(self.shifts.values())
+            self._rebate = max(0.0, cheapest - fixed * (dearest - cheapest)) if dearest > cheapest else 0.0
+            costs = [3 * (dearest - self._rebate) or 1.0] * len(self._exact) + self._costs(self.shifts)
+            root = Relaxation.cold(Cover.of(self._listed, costs, self._exact, native=self._native))
+            if self.taken:
+                yield from root.converge(10)
+            root = yield from self._settle(root, used)
+            self._root_prices = self._root_prices if self.taken else root.prices
+            taken = yield from self._dive(root, used, [] if self.taken else self.taken)
+            score = -len({piece for shift in taken for piece in shift}), sum(self.shifts[shift] for shift in taken)
+            if score < best:
+                best, self.taken = score, taken
+            if len(self.shifts) > 0.8 * most or self._moves > MOST_MOVES or used() > 0.4:
+                return
+
+    def _costs(self, shifts: Iterable[Pieces]) -> list[float]:
+        return [max(0.0, self.shifts[shift] - self._rebate) for shift in shifts]
+
+    def _settle(self, relaxation: Relaxation, used: Callable[[], float]) -> Steps[Relaxation]:
+        bounds, done = [math.inf] * PATIENCE, np.zeros(len(self._exact), np.bool_)
         while len(bounds) < PATIENCE + ROUNDS and used() < 0.5:
             relaxation = yield from self._round(relaxation, done)
-            self._root_prices = relaxation.prices
             bounds.append(relaxation.bound)
-            if abs(bounds[-1 - PATIENCE] - bounds[-1]) < 3e-4 * bounds[-1]:
+            if abs(bounds[-1 - PATIENCE] - bounds[-1]) <= 3e-4 * bounds[-1]:
                 break
-        began = used()
+        return relaxation
+
+    def _dive(self, relaxation: Relaxation, used: Callable[[], float], taken: list[Pieces]) -> Steps[list[Pieces]]:
+        """Adds to `taken` as it goes. Behind time, it takes more shifts at once."""
+        began, done = used(), np.zeros(len(self._exact), np.bool_)
         while True:
-            # Behind time, more shifts are taken at once.
             cover, left = relaxation.cover, 1 - float(done.mean())
             behind = left > 1 - (used() - began) / max(0.9 - began, 1e-9)
             boldness = max(BOLDNESS, BOLDNESS / (3 * left)) * (4 if behind else 1)
-            taken = surest(relaxation, np.arange(cover.shifts), boldness, self._random)
-            self.taken += [self._listed[shift] for shift in cover.shift_ids[taken].tolist() if shift >= len(done)]
-            covered = cover.times_covered(taken) > 0
+            sure = surest(relaxation, np.arange(cover.shifts), boldness, self._random)
+            taken += [self._listed[shift] for shift in cover.shift_ids[sure].tolist() if shift >= len(done)]
+            covered = cover.times_covered(sure) > 0
             done[cover.piece_ids[covered]] = True
             if done.all():
-                return
+                return taken
             relaxation = relaxation.within(cover.part(done=covered))
             yield from relaxation.climb(60)
             relaxation = yield from self._round(relaxation, done)
@@ -101,26 +127,22 @@ class Pool:
         kept = list(dict.fromkeys([*self.taken, *needed]))
         return {shift: self.shifts[shift] for shift in list(dict.fromkeys(kept + ranked))[: max(most, len(kept))]}
 
-    def _first_relaxation(self) -> Relaxation:
-        penalty = 3 * max(self.shifts.values(), default=0.0) or 1.0
-        costs = [penalty] * len(self._listed) + list(self.shifts.values())
-        self._listed += self.shifts
-        return Relaxation.cold(Cover.of(self._listed, costs, self._exact, native=self._native))
-
     def _round(self, relaxation: Relaxation, done: Flags) -> Steps[Relaxation]:
         cover, reshaper = relaxation.cover, self._reshaper
         reshaper.prices[:] = np.where(self._exact, -math.inf, 0.0)
         reshaper.prices[cover.piece_ids] = relaxation.prices
         temperature, known = WARMTH * float(np.abs(relaxation.prices).mean()), len(self._listed)
+        moves = min(MOVES, 6 * len(done))
+        self._moves += moves * cover.pieces
         for anchor, start in zip(cover.piece_ids.tolist(), self._starts(relaxation).tolist(), strict=True):
-            find = reshaper.around(anchor, self._listed[start], MOVES, temperature)
+            find = reshaper.around(anchor, self._listed[start], moves, temperature)
             if find.cost < math.inf and find.pieces not in self.shifts:
                 self.shifts[find.pieces] = find.cost
                 self._listed.append(find.pieces)
             if anchor % 8 == 0:
-                yield 8 * MOVES
+                yield 8 * moves
         found = self._listed[known:]
-        fresh = Cover.of(found, [self.shifts[shift] for shift in found], self._exact, native=self._native)
+        fresh = Cover.of(found, self._costs(found), self._exact, native=self._native)
         cover = cover.joined(fresh.part(done=done), known)
         fractions = np.append(relaxation.fractions, floats(cover.shifts - len(relaxation.fractions)))
         relaxation = Relaxation(cover, relaxation.prices, fractions, STRIDE)
