@@ -54,15 +54,15 @@ def cost_of(action: Callable[[], object], cluster: LoopbackCluster, count: int) 
     return Cost(*((late - early) / count for early, late in zip(before, now(), strict=True)))
 
 
-def throughput(problems: dict[str, reconf.Problem], cluster: LoopbackCluster, seconds: float) -> None:
-    print_heading("spec", "`--workers 2`, evaluations/s", "two one-thread workers", "ratio", "objectives")
-    for name, problem in problems.items():
-        for where in ({"workers": 2}, {"cluster": cluster.address}):
-            reconf.solve(problem, max_evals=100, **where)  # to compile, and to load what is compiled
-        results = [reconf.solve(problem, time=seconds, **at) for at in ({"workers": 2}, {"cluster": cluster.address})]
-        home, away = (result.run.evaluations / result.run.search_seconds for result in results)
-        objectives = " and ".join(f"{result.objective:,.0f}" for result in results)
-        print_row(name, f"{home:,.0f}", f"{away:,.0f}", f"{away / home:.0%}", objectives)
+def warm_run(problem: reconf.Problem, seconds: float, **where: Any) -> reconf.Result:
+    reconf.solve(problem, max_evals=100, **where)  # to compile, and to load what is compiled
+    return reconf.solve(problem, time=seconds, **where)
+
+
+def throughput(name: str, *results: reconf.Result) -> None:
+    home, away = (result.run.evaluations / result.run.search_seconds for result in results)
+    objectives = " and ".join(f"{result.objective:,.0f}" for result in results)
+    print_row(name, f"{home:,.0f}", f"{away:,.0f}", f"{away / home:.0%}", objectives)
 
 
 def exchanges(problems: dict[int, reconf.Problem], cluster: LoopbackCluster, count: int) -> None:
@@ -118,9 +118,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="only show that it runs")
     quick = parser.parse_args().quick
-    small, large = (100, 200) if quick else (1000, 20_000)
+    small, large, seconds = (100, 200, 2) if quick else (1000, 20_000, 10)
     print(describe_machine("distributed"), flush=True)
-    with tempfile.TemporaryDirectory() as scratch, LoopbackCluster(Path(scratch, "dask"), workers=2) as cluster:
+    with tempfile.TemporaryDirectory() as scratch:
 
         def loaded(make: Callable[[Path, int], Path], tasks: int, **semantics: str) -> reconf.Problem:
             settings = {f"semantics.{key}": formula for key, formula in semantics.items()}
@@ -129,9 +129,14 @@ def main() -> None:
         # Its makespan would soon reach the bound, and end the search.
         shop = loaded(flexible_shop, small, minimize="sum(end(t) for t in tasks)")
         problems = {f"shop, {small:,} tasks": shop, f"routes, {small:,} stops": loaded(routing, small)}
-        throughput(problems, cluster, 2 if quick else 10)
-        exchanges({small: shop, large: loaded(flexible_shop, large)}, cluster, 3 if quick else 50)
-        sweeps(shop, cluster, Path(scratch), 2 if quick else 12, 0.2 if quick else 1)
+        # Before the cluster starts, whose processes take a little even when idle.
+        at_home = {name: warm_run(problem, seconds, workers=2) for name, problem in problems.items()}
+        with LoopbackCluster(Path(scratch, "dask"), workers=2) as cluster:
+            print_heading("spec", "`--workers 2`, evaluations/s", "two one-thread workers", "ratio", "objectives")
+            for name, problem in problems.items():
+                throughput(name, at_home[name], warm_run(problem, seconds, cluster=cluster.address))
+            exchanges({small: shop, large: loaded(flexible_shop, large)}, cluster, 3 if quick else 50)
+            sweeps(shop, cluster, Path(scratch), 2 if quick else 12, 0.2 if quick else 1)
 
 
 if __name__ == "__main__":
