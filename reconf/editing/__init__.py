@@ -7,7 +7,7 @@ from reconf.editing.beginnings import draft_spec, preview, starter_files, starte
 from reconf.editing.changes import Written, changed_spec, with_pins
 from reconf.editing.opening import Opened, open_spec
 from reconf.editing.outline import outline
-from reconf.editing.plans import explanation, moved, plan_view, score
+from reconf.editing.plans import explanation, formats_of, moved, plan_view, score
 from reconf.editing.samples import samples
 from reconf.editing.sheets import read_table, rewritten_table, table_as_csv
 
@@ -17,6 +17,7 @@ __all__ = [
     "changed_spec",
     "draft_spec",
     "explanation",
+    "formats_of",
     "moved",
     "open_spec",
     "outline",

@@ -79,11 +79,6 @@ class Opened:
         return list(dict.fromkeys(found))
 
     @property
-    def formats(self) -> list[str]:
-        """Those that a result can be saved in."""
-        return [ending.lstrip(".") for ending in self.kind.formats] if self.kind else []
-
-    @property
     def _read(self) -> dict[str, bytes]:
         tables = self.spec.origin.contents if self.spec and self.spec.origin else {}
         return {**self._specs, **tables}

@@ -88,6 +88,11 @@ def plan_view(result: api.Result) -> Json:
     }
 
 
+def formats_of(result: api.Result) -> list[str]:
+    """Those that it can be saved in, with JSON first."""
+    return sorted((ending.lstrip(".") for ending in result._answer.writers()), key=lambda format: format != "json")
+
+
 def explanation(result: api.Result, task: str) -> Json:
     report = result._report
     tasks = report.problem.spec.tasks.by_id

@@ -112,7 +112,7 @@ def pin(spec: str, directory: str, now: Moment, moves: list[Json], tasks: list[s
 
 def keep(spec: str, directory: str, now: Moment, moves: list[Json], target: str) -> None:
     opened, result = editing.open_spec(spec), _moved(spec, directory, now, moves)
-    _save(result, Path(target), opened.fingerprint, opened.formats)
+    _save(result, Path(target), opened.fingerprint)
 
 
 def search(
@@ -121,8 +121,8 @@ def search(
     opened, folder = editing.open_spec(spec), Path(directory)
     problem = opened.problem(run_files.earlier_file(folder), now)
     tell({"phase": "preparing", "seconds": 0, "evaluations": 0, "objective": []})
-    watch = _Watch(problem, lambda best: _save(best, folder, opened.fingerprint, ["json"]), tell)
-    _save(api.solve(problem, **options, progress=watch, stop=stop), folder, opened.fingerprint, opened.formats)
+    watch = _Watch(problem, lambda best: _save(best, folder, opened.fingerprint, final=False), tell)
+    _save(api.solve(problem, **options, progress=watch, stop=stop), folder, opened.fingerprint)
 
 
 class _Watch:
@@ -150,11 +150,11 @@ class _Watch:
                 self._next_save = began + max(_SAVE_EVERY, (time.monotonic() - began) / _SAVING_SHARE)
 
 
-def _save(result: api.Result, directory: Path, fingerprint: str, formats: list[str]) -> None:
+def _save(result: api.Result, directory: Path, fingerprint: str, final: bool = True) -> None:
     """The summary comes last, and names only what is there. JSON comes first, so a failing format costs no plan."""
     view = editing.plan_view(result) | {"fingerprint": fingerprint}
-    # A result that is not one schedule is shown by its report.
-    formats = list(dict.fromkeys([*formats, *(() if view["plan"] else ["html"])]))
+    # A result that is not one schedule is shown by its report, so it needs that even during the search.
+    formats = editing.formats_of(result) if final else ["json"] if view["plan"] else ["json", "html"]
     written: list[str] = []
     try:
         for format in formats:

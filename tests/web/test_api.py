@@ -5,6 +5,7 @@ import io
 import openpyxl
 import pytest
 
+from reconf.spec.vocabulary import installed_pack
 from reconf.web.runs import MOST_QUEUED
 from tests.support.command import run
 from tests.support.served import ENDLESS, write_spec
@@ -113,3 +114,16 @@ def test_a_save_over_a_change_is_refused(server):
         # Whoever has the old file open still reads all of it, so it was replaced and not written over.
         assert (reader.read(), path.read_bytes()) == (b"id\nB\n", b"id\nC\n")
     assert [file.name for file in path.parent.iterdir()] == ["jobs.csv"]
+
+
+def test_a_pack_is_edited_and_solved_like_any_spec(server):
+    spec = server.ask("/page/start", kind="template", name="gtsp")["spec"]
+    outline = server.ask("/page/outline", spec=spec)
+    (field,) = outline["groups"][0]["fields"]
+    hook = installed_pack("gtsp").hooks["distance"]
+    assert (field["meaning"], [word["name"] for word in field["variables"]]) == (hook.meaning, list(hook.variables))
+    server.ask("/page/edit", spec=spec, revision=outline["revision"], changes=[{"key": field["key"], "value": "7"}])
+    done = server.solve(spec)
+    tour = server.http.get(f"/api/v1/runs/{done['id']}/result").json()["tour"]
+    assert done["result"]["objective"] == 7 * len(tour)
+    assert server.ask(f"/page/runs/{done['id']}/view")["plan"] is None

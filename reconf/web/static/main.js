@@ -38,7 +38,7 @@ function signIn() {
     else verdict.textContent = "That is not the token.";
   };
   const form = html("form", { class: "row", onsubmit }, input, html("button", { class: "button primary" }, "Open"));
-  return empty(icon("pin"), "This server needs its token", "Whoever started reconf serve has it.", form, verdict);
+  return empty(icon("lock"), "This server needs its token", "Whoever started reconf serve has it.", form, verdict);
 }
 
 // One change of screen at a time, however fast the address changes.

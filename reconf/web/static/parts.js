@@ -15,6 +15,7 @@ const ICONS = {
   download: "M8 2.5v8M4.5 7.5l3.5 3.5 3.5-3.5M3 13.5h10",
   upload: "M8 11V3M4.5 6L8 2.5 11.5 6M3 13.5h10",
   table: "M2.5 3.5h11v9h-11zM2.5 6.5h11M6.5 6.5v6",
+  lock: "M3.5 7.5h9v6h-9zM5.5 7.5V5a2.5 2.5 0 0 1 5 0v2.5",
   chart: "M2.5 4h6M6 8h7.5M4 12h5",
   trash: "M3 4.5h10M6.5 4.5v-2h3v2M4.5 4.5l.5 9h6l.5-9",
 };
@@ -137,13 +138,15 @@ export function ask(title, body, choices, kind = "") {
     const onsubmit = (event) => (event.preventDefault(), dialog.close(choices.at(-1)));
     const onclose = () => (dialog.remove(), resolve(dialog.returnValue || null));
     const content = [
-      html("h2", {}, title),
+      html("h2", { tabindex: -1 }, title),
       html("div", { class: "content" }, body),
       html("footer", {}, choices.map(choice)),
     ];
     const dialog = html("dialog", { class: kind, "aria-label": title, onclose }, html("form", { onsubmit }, content));
     document.body.append(dialog);
     dialog.showModal();
+    // It may open while the user is typing, and the next space must not press a button.
+    if (document.activeElement.matches("button")) dialog.querySelector("h2").focus();
   });
 }
 

@@ -24,6 +24,7 @@ import { PlanEditor } from "./plan-editor.js";
 import { isUnderWay, nameOf } from "./runs.js";
 import { post, resultUrl } from "./server.js";
 
+const RENEW_EVERY = 5; // seconds
 const FORMATS = {
   xlsx: ["Workbook", "The plan and a work list for each resource, for Excel"],
   html: ["Report", "One page with the charts, to send or print"],
@@ -74,7 +75,10 @@ export class PlanTab {
     if (differs("status", run, runs.unreachable)) fill(this.status, run && this.#status(run));
     if (differs("bar", run?.id, run?.result?.status, runs.all.map(nameOf))) this.drawBar();
     const phase = run && !run.result && run.progress?.phase;
-    if (differs("content", run?.id, run?.state, run?.result, phase, problem.outline.fingerprint)) this.#load();
+    // A front has no one objective whose change would tell of a better one.
+    const age = run?.result?.objective === undefined && Math.floor(run?.progress?.seconds / RENEW_EVERY);
+    if (differs("content", run?.id, run?.state, run?.result, phase, run?.result && age, problem.outline.fingerprint))
+      this.#load();
   }
 
   async keep() {
