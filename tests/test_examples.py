@@ -17,7 +17,7 @@ SPECS = [
 MORNING, NOON = EXAMPLES / "replan" / "morning.csv", "2027-09-14 12:00"
 OPTIONS = {EXAMPLES / "replan" / "spec.yaml": ("--from", MORNING, "--now", NOON)}
 # The assignment engine counts each move that it looks at, and looks at millions in a second.
-EVALUATIONS = {"classrooms": 2_000_000, "roster": 20_000}
+EVALUATIONS = {"roster": 20_000}
 
 
 def solved(spec, *options):

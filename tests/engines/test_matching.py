@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import threading
 from collections import Counter
 
 import numpy as np
@@ -9,14 +10,15 @@ import pytest
 from scipy.optimize import linear_sum_assignment
 
 import reconf
-from reconf.engines.assignment.matching import best_matching
-from reconf.engines.assignment.paths import match, new_graph
-from reconf.native import view
+from reconf.engines.assignment.bids import bid, buyer, new_bids, settle
+from reconf.engines.assignment.matching import _in_time, best_matching
 from reconf.schedule.checking import check_problem
 from reconf.schedule.goal import Shape
 from reconf.schedule.model import Model
 from reconf.schedule.splitting import goal_of
+from tests.support.oracle import optimum
 from tests.support.pairings import COST, ONE_EACH, pairing, random_costs, solve
+from tests.support.random_specs import ALL, problem_of, random_case
 
 PAIRS = "for a in tasks for b in tasks"
 
@@ -161,20 +163,24 @@ def test_a_large_matching_pairs_the_greatest_with_the_least():
     assert best_matching(model, lambda: False).least == np.dot(ascending[0], ascending[1][::-1])
 
 
+def test_a_matching_that_takes_too_long_is_left_behind():
+    released = threading.Event()
+    assert _in_time(released.wait, lambda: True) is None
+    released.set()
+
+
 @pytest.mark.parametrize("seed", range(6))
-def test_shortest_paths_agree_with_scipy(seed):
-    rng = np.random.default_rng(seed)
-    costs = np.where((rng.random((12, 12 + seed)) < 0.4) | np.eye(12, 12 + seed, dtype=bool), 1, np.inf)
-    costs *= rng.integers(1, 9, costs.shape)
-    costs -= 5
-    rows, slots = np.nonzero(np.isfinite(costs))
-    graph = new_graph(*costs.shape, len(rows))
-    graph.rows, graph.edges, graph.slot, graph.cost = 12, len(rows), slots, costs[rows, slots]
-    graph.first = np.searchsorted(rows, np.arange(13))
-    for _ in range(2):
-        match(graph)
-        assert len(set(slots[view(graph.chosen)])) == 12
-        assert view(graph.cost)[view(graph.chosen)].sum() == costs[linear_sum_assignment(costs)].sum()
+def test_bids_are_settled_as_scipy_would(seed):
+    rng, shape = np.random.default_rng(seed), (12, 12 + 2 * seed)
+    bids = new_bids(*shape, math.prod(shape))
+    for _ in range(3):
+        offered = (rng.random(shape) < 0.25) | np.eye(*shape, dtype=bool)
+        costs, bids.count = np.where(offered, rng.integers(-4, 5, shape), np.inf), 0
+        for lot, bidder in np.argwhere(offered).tolist():
+            bid(bids, lot, bidder, costs[lot, bidder])
+        settle(bids)
+        buyers = [buyer(bids, lot) for lot in range(12)]
+        assert (len(set(buyers)), costs[range(12), buyers].sum()) == (12, costs[linear_sum_assignment(costs)].sum())
 
 
 @pytest.mark.parametrize(
@@ -197,3 +203,15 @@ def test_products_are_scored_resource_by_resource(survival):
         for on in itertools.product(range(3), repeat=6)
     )
     assert solve(problem, 500).objective == pytest.approx(best)
+
+
+def test_no_matching_costs_more_than_the_optimum_of_a_random_spec():
+    compared = reached = 0
+    for seed in range(60):
+        case = random_case(seed, ALL, always={"untimed"}, tasks=(2, 5))
+        matching = best_matching(Model(problem_of(case), False), lambda: False)
+        if matching and matching.least is not None and (best := optimum(case)) and not best.left_out:
+            assert matching.least <= best.ranks[0] + 1e-6, seed
+            compared, reached = compared + 1, reached + math.isclose(matching.least, best.ranks[0], abs_tol=1e-6)
+    assert compared >= 10
+    assert reached >= 8

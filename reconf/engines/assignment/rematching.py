@@ -6,10 +6,10 @@ unit and a column, so the best way to put them back is a matching. Noise on the 
 
 import math
 
-from reconf.engines.assignment.ledger import Ledger, book, column_costs, unit_costs_now
+from reconf.engines.assignment.bids import Bids, bid, buyer, new_bids, settle
+from reconf.engines.assignment.ledger import HUGE, Ledger, book, column_costs, unit_costs_now
 from reconf.engines.assignment.moves import some_choice
 from reconf.engines.assignment.packing import Move, Packing, entry_penalty, extend, relocate
-from reconf.engines.assignment.paths import Graph, match, new_graph
 from reconf.native import Bundle, Floats, Ints, Random, below, chance, floats, ints, kernel, uniform
 from reconf.schedule.costs import LEFT_OUT
 from reconf.search.clock import Clock, halted
@@ -26,7 +26,8 @@ class Rematching(Bundle):
     random: Random
     clock: Clock
     weight: Floats  # by place in a score
-    graph: Graph  # its rows are the lifted units. Its slots are the resources, and then for each row being left out
+    bids: Bids  # the lots are *rows* of lifted units. The bidders are the resources, and one to leave each row out
+    rows: int = 0
     lifted: Ints  # these two by row
     origin: Ints
     emptied: Floats  # by column: its cost without the lifted unit
@@ -46,7 +47,7 @@ def new_rematching(packing: Packing, ledger: Ledger, random: Random, clock: Cloc
         random=random,
         clock=clock,
         weight=weight,
-        graph=new_graph(rows, columns + rows, edges),
+        bids=new_bids(rows, columns + rows, edges),
         lifted=ints(rows),
         origin=ints(rows),
         emptied=floats(columns),
@@ -58,40 +59,39 @@ def new_rematching(packing: Packing, ledger: Ledger, random: Random, clock: Cloc
 @kernel
 def rematch(state: Rematching, noise: float, move: Move) -> None:
     """Adds the units that change column to the move, and leaves the assignment as it was."""
-    packing, graph, out = state.packing, state.graph, state.packing.table.columns - 1
+    packing, bids, out = state.packing, state.bids, state.packing.table.columns - 1
     _lift(state)
     width = FIRST_CHOICES
     while width < out and chance(state.random, 0.25):
         width *= 2
-    graph.edges = graph.steps = 0
-    for row in range(graph.rows):
-        _offer_columns(state, row, min(width, MOST_EDGES // graph.rows), noise)
-        graph.first[row + 1] = graph.edges
-    match(graph)
-    for row in range(graph.rows):
-        unit, target = state.lifted[row], min(graph.slot[graph.chosen[row]], out)
+    bids.count = 0
+    for row in range(state.rows):
+        _offer_columns(state, row, min(width, MOST_EDGES // state.rows), noise)
+    settle(bids)
+    for row in range(state.rows):
+        unit, target = state.lifted[row], min(buyer(bids, row), out)
         relocate(packing, unit, state.origin[row])
         book(state.ledger, unit, state.origin[row])
         if target != state.origin[row]:
             extend(move, packing, unit, target)
             _remember(state, unit, state.origin[row])
-    state.steps += (8 + packing.table.units // out) * (graph.edges + out) + 2 * graph.steps
+    state.steps += (20 + packing.table.units // out) * (bids.count + out) + 2 * bids.graph.steps
 
 
 @kernel
 def _lift(state: Rematching) -> None:
-    packing, graph, random = state.packing, state.graph, state.random
+    packing, random = state.packing, state.random
     out, units = packing.table.columns - 1, packing.table.units
-    graph.rows, share = 0, 0.6 + 0.4 * uniform(random)
+    state.rows, share = 0, 0.6 + 0.4 * uniform(random)
     first = below(random, packing.size[out])
     for k in range(min(packing.size[out], out)):
         state.lifted[k], state.origin[k] = packing.members[out * units + (first + k) % packing.size[out]], out
-        graph.rows += 1
+        state.rows += 1
     for column in range(out):
         if packing.size[column] and chance(random, share):
             unit = packing.members[column * units + below(random, packing.size[column])]
-            state.lifted[graph.rows], state.origin[graph.rows] = unit, column
-            graph.rows += 1
+            state.lifted[state.rows], state.origin[state.rows] = unit, column
+            state.rows += 1
             relocate(packing, unit, out)
             book(state.ledger, unit, out)
         state.emptied[column] = column_costs(state.ledger, column, state.weight)
@@ -112,13 +112,13 @@ def _offer_columns(state: Rematching, row: int, width: int, noise: float) -> Non
         _offer(state, row, table.choices.items[k], noise)
     for _ in range(DRAWN):
         _offer(state, row, some_choice(table, state.random, unit), noise)
-    if table.reduced[(table.columns - 1) * table.units + unit] < math.inf:
+    if table.required[unit] == 0.0:
         _offer(state, row, table.columns - 1, noise)
 
 
 @kernel
 def _offer(state: Rematching, row: int, column: int, noise: float) -> None:
-    packing, ledger, graph = state.packing, state.ledger, state.graph
+    packing, ledger = state.packing, state.ledger
     unit, out = state.lifted[row], packing.table.columns - 1
     if state.offered[column] == state.offers:
         return
@@ -130,9 +130,8 @@ def _offer(state: Rematching, row: int, column: int, noise: float) -> None:
         cost = column_costs(ledger, column, state.weight) - state.emptied[column]
         cost += unit_costs_now(ledger, unit, state.weight) + entry_penalty(packing, unit, column)
         book(ledger, unit, out)
-    graph.slot[graph.edges] = out + row if column == out else column
-    graph.cost[graph.edges] = cost + noise * math.log(uniform(state.random))
-    graph.edges += 1
+    if cost < 0.1 * HUGE or column == state.origin[row]:
+        bid(state.bids, row, out + row if column == out else column, cost + noise * math.log(uniform(state.random)))
 
 
 @kernel

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 
 MOST_SAMPLES = 4000
 LONGEST_CYCLE = 30_000  # evaluations for each unit
+MATCHED_CHOICES = 200
 REACH = 30  # how many changes of the largest size a level must outweigh in the next
 
 
@@ -160,7 +161,9 @@ class Assigner:
             regrets = regrets[regrets < 0.5 * self._weight[LEFT_OUT]]
             hot = 0.4 * float(regrets.mean() if len(regrets) else sizes[0])
         else:
-            hot = 0.5 * float(sizes[int(len(sizes) / (1 + table.columns))])
+            # A matching weighs a unit's choices against each other, and so can bear more heat where they are many.
+            choices = min(table.columns, MATCHED_CHOICES) if self._state.rematch_share else table.columns
+            hot = 0.5 * float(sizes[int(len(sizes) / (1 + choices))])
         cold = hot / (8 if table.tabular else 30)
         # Where the prices do not tell its scale, whatever ranks last still needs a time when it is felt.
         last = sizes_of(samples[:, -1]) * self._weight[-1]
