@@ -256,7 +256,7 @@ def import_(
 @app.command()
 def serve(
     folder: Annotated[
-        Path, _argument("[FOLDER]", "Where the problems and their plans are kept. Default: here.")
+        Path, _argument("FOLDER", "Where the problems and their plans are kept. Default: here.")
     ] = Path(),
     port: Annotated[
         int | None,
