@@ -111,9 +111,9 @@ class _Race:
         pictures = [plot("Progress", whole, "The best so far, as the median over the seeds")]
         every = [y for each in whole for _, y in each.points]
         ends = [each.points[-1][1] for each in whole if each.points]
-        if ends and 0 < (span := max(ends) - min(ends)) < (max(every) - min(every)) / 5:
-            low, high = min(ends) - span / 2, max(ends) + span / 2
-            near = [replace(each, points=[at for at in each.points if low <= at[1] <= high]) for each in whole]
+        reach = max(1.5 * abs(ends[len(ends) // 2] - ends[0]), 0.1 * abs(ends[0])) if ends else 0.0  # the better half
+        if ends and 0 < reach < (max(every) - min(every)) / 4:
+            near = [replace(each, points=[at for at in each.points if abs(at[1] - ends[0]) <= reach]) for each in whole]
             pictures.append(plot("The finish", near, "The same, enlarged"))
         return pictures
 
