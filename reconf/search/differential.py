@@ -4,7 +4,7 @@ import math
 
 from reconf.native import Bundle, Ints, Random, below, chance, ints, kernel, uniform
 from reconf.search.clock import running
-from reconf.search.vectors import Landscape, Members, draw_genes, evaluate, new_members, recall, store
+from reconf.search.vectors import Landscape, Members, challenge, draw_genes, new_members, recall
 
 BEST, RANDOM, TOWARD_BEST = range(3)
 _MUTATIONS = {
@@ -56,11 +56,7 @@ def differentiate(state: Differential) -> None:
         else:
             draw_parents(state, target)
             cross(state, target)
-        cost = evaluate(members)
-        if fresh or cost <= members.costs[target]:
-            store(members, target, cost)
-            if cost <= members.costs[state.best]:
-                state.best = target
+        state.best = challenge(members, target, fresh, state.best)
         state.turn += 1
 
 

@@ -2,7 +2,7 @@
 
 from reconf.native import Bundle, Floats, Random, floats, kernel, uniform
 from reconf.search.clock import running
-from reconf.search.vectors import Landscape, Members, draw_genes, evaluate, new_members, store
+from reconf.search.vectors import Landscape, Members, challenge, draw_genes, new_members
 
 
 class Particles(Bundle):
@@ -37,11 +37,7 @@ def swarm(state: Particles) -> None:
             _launch(state, particle)
         else:
             fly(state, particle)
-        cost = evaluate(members)
-        if fresh or cost <= members.costs[particle]:
-            store(members, particle, cost)
-            if cost <= members.costs[state.best]:
-                state.best = particle
+        state.best = challenge(members, particle, fresh, state.best)
         state.turn += 1
 
 

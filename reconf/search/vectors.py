@@ -58,3 +58,13 @@ def store(members: Members, member: int, cost: float) -> None:
     for k in range(len(genes)):
         members.genes[member * len(genes) + k] = genes[k]
     members.costs[member] = cost
+
+
+@kernel
+def challenge(members: Members, member: int, fresh: bool, best: int) -> int:
+    """The landscape's genes take a member's place if it is `fresh`, or they are no worse. Gives the new best member."""
+    cost = evaluate(members)
+    if not fresh and cost > members.costs[member]:
+        return best
+    store(members, member, cost)
+    return member if cost <= members.costs[best] else best
