@@ -29,7 +29,7 @@ from reconf.search.ranking import compare
 from reconf.search.sampling import sort_members
 
 _REWORK_PATIENCE = 6  # as a multiple of a trial's
-_REWORKS = 0.06  # the share of steps that go to the worst repair alone
+_REWORKS = 0.06  # the share of steps that turn to the worst repair alone
 _JOB_SHIFTS = 0.25  # and that of the trials that move a whole job
 _DRAWS = 20  # of a move, before a step is given up
 
@@ -52,6 +52,7 @@ class Annealing(Bundle):
 
     bar: Floats  # the worst case that this trial may have
     steps: int = 0
+    reworked: bool = False  # whether the last step gained on the worst repair, so that the next should try too
     dropped_at: Ints  # by key: the last step that this breakdown dropped
     pending: Ints  # rows
 
@@ -80,7 +81,9 @@ def anneal(search: Annealing, fresh: int) -> bool:
             continue
         timings = planned.timings + repaired.timings
         search.steps += 1
-        changed = _rework_worst(search) if chance(search.random, _REWORKS) else _try_plan(search)
+        reworks = search.reworked or chance(search.random, _REWORKS)
+        changed = _rework_worst(search) if reworks else _try_plan(search)
+        search.reworked = reworks and changed
         if changed:
             _study(search)
         search.owed = 1 + planned.timings + repaired.timings - timings

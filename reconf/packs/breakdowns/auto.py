@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, NamedTuple
 from reconf.engines.shop.searcher import ShopSearcher
 from reconf.native import Random, Routine, floats, ints, view
 from reconf.packs.breakdowns.annealing import Annealing, anneal
-from reconf.packs.breakdowns.improving import CLIMB
 from reconf.packs.breakdowns.inspection import Inspection, Shop
 from reconf.packs.breakdowns.plans import MOST_POINTS, Plans, RepairedPlan, front_of, is_new_on
 from reconf.schedule.costs import OBJECTIVE
@@ -20,6 +19,7 @@ if TYPE_CHECKING:
 
 PATIENCE = 20  # steps without a gain, for the repair of a trial
 _HOT, _COLD = 0.3, 0.02  # temperatures, as shares of the typical loss of a trial
+_VERIFYING, _GRACE = 6e-5, 1.0  # nominal seconds: for one task of one repair, and that a run may take past its time
 _SLICE = 0.0005  # nominal seconds of the shop engine between looks at the clock
 
 
@@ -32,7 +32,7 @@ class Stage(NamedTuple):
     hot: float = _HOT
 
 
-_SAFEST = (Stage(0.7, 0.3), Stage(0.22, 0.03, hot=0.1), Stage(0.08, 1.0, hot=0.1))
+_SAFEST = (Stage(0.7, 0.3, hot=0.2), Stage(0.22, 0.03, hot=0.1), Stage(0.08, 1.0, hot=0.1))
 _FRONT = (
     Stage(0.1, 0.75, -1),
     Stage(0.15, 0.4, -1),
@@ -42,7 +42,11 @@ _FRONT = (
 
 
 class SafeSearcher:
-    def __init__(self, shop: Shop, random: Random, *, front: bool) -> None:
+    stopped_by = "time"  # if it returns early
+
+    def __init__(self, shop: Shop, random: Random, *, front: bool, seconds: float) -> None:
+        """It leaves some of the `seconds` unused, if verifying would otherwise take long beyond them."""
+        self._seconds = seconds
         self.clock, self.pace = Clock(), 1e9 / (1000 + 20 * shop.tasks)
         self._shop, self._front, self._stages = shop, front, _FRONT if front else _SAFEST
         self._nominal = ShopSearcher(shop.strategy, random)
@@ -82,7 +86,9 @@ class SafeSearcher:
 
     def run(self) -> None:
         while running(self.clock):
-            through, opening = progress(self.clock), self._opening()
+            through, opening = progress(self.clock) / self._usable(), self._opening()
+            if through > 1.0:
+                return
             if through < opening:
                 self._stage = -1
                 self._plan_nominally(through / opening)
@@ -91,10 +97,15 @@ class SafeSearcher:
         if halted(self.clock):
             self._take_nominal_plan()
 
+    def _usable(self) -> float:
+        verifying = _VERIFYING * sum(plan.order.size for plan in self._plans)
+        return max(0.5, 1.0 - max(0.0, verifying - _GRACE) / self._seconds)
+
     def _opening(self) -> float:
         """The shop engine's share of the time. It grows with a trial's cost, since annealing then gets less far."""
         size = self._plans[0].order.size if self._plans else 1
-        return min(0.7, 0.15 + 0.25 * max(0.0, math.log10(size / 20_000)))
+        least = 0.15 if self._shop.by_paths else 0.3  # moves that are timed in full are slow
+        return min(0.7, least + 0.25 * max(0.0, math.log10(size / 20_000)))
 
     def _plan_nominally(self, through: float) -> None:
         inner, clock = self._nominal.clock, self.clock
@@ -108,7 +119,7 @@ class SafeSearcher:
     def _take_nominal_plan(self) -> None:
         if (score := self._nominal.score()) is not None and is_better(score, self._surveyed):
             self._surveyed = score
-            self._keep(self._inspection.survey(self._shop.draft_of(self._nominal.best()), CLIMB))
+            self._keep(self._inspection.survey(self._shop.draft_of(self._nominal.best()), PATIENCE, lazy=True))
 
     def _make_safe(self, through: float) -> None:
         search, number = self._search, 0

@@ -21,7 +21,7 @@ from reconf.packs.breakdowns.improving import Improver, improve
 from reconf.packs.breakdowns.moves import Blame, Mover
 from reconf.packs.breakdowns.plans import RepairedPlan
 from reconf.packs.breakdowns.risks import Risks, starts_matter
-from reconf.packs.breakdowns.survey import MOMENTS, SURVEY, TIGHTEN, Hazards, Inspector, Survey, inspect
+from reconf.packs.breakdowns.survey import LAZY_SURVEY, MOMENTS, SURVEY, TIGHTEN, Hazards, Inspector, Survey, inspect
 from reconf.packs.breakdowns.ties import keys_of
 from reconf.packs.breakdowns.workshop import Workshop, assess
 from reconf.schedule.costs import OBJECTIVE
@@ -140,10 +140,11 @@ class Inspection:
         )
         self._inspect = Routine.of(inspect, self.inspector, native=native)
 
-    def survey(self, draft: Draft, patience: int) -> RepairedPlan:
+    def survey(self, draft: Draft, patience: int, *, lazy: bool = False) -> RepairedPlan:
+        """A `lazy` survey improves a repair only while it is the worst so far."""
         survey = self.inspector.survey
         view(survey.order)[: len(draft.order)], view(survey.resource)[: len(draft.order)] = draft
-        self._inspect(SURVEY, patience)
+        self._inspect(LAZY_SURVEY if lazy else SURVEY, patience)
         return self.shop.read(survey)
 
     def survey_as_timed(self, solution: Solution, patience: int) -> RepairedPlan:

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 MOST_TASKS = 5000
 # In tasks times breakdowns, which is how much the verifier has to check.
-_SLOW, _MOST_CHECKS = 100_000, 2_000_000
+_SLOW, _MOST_CHECKS = 50_000, 2_000_000
 _SMALLER = "Narrow break_window or can_break, or plan fewer tasks at a time."
 
 
@@ -64,7 +64,7 @@ class BreakdownProblem(PackProblem[Plans]):
         if tasks * self._expected > _MOST_CHECKS:
             raise SpecError(Fault(f"{size}, which is too much to verify", self._place, _SMALLER))
         if tasks * self._expected > _SLOW:
-            yield Fault(f"{size}, and verifying them will take a while beyond --time", self._place, _SMALLER)
+            yield Fault(f"{size}, and verifying them may take a while beyond --time", self._place, _SMALLER)
 
     def facts(self) -> list[str]:
         problem, risks, line = self.problem, self.risks, self.spec.timeline

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import partial
@@ -53,15 +54,17 @@ class BreakdownSearch(Search[Plans]):
     def score_of(self, plan: RepairedPlan) -> Score:
         return plan.score
 
+    def survey_first(self, draft: Draft, inspection: Inspection) -> RepairedPlan:
+        return inspection.survey(draft, CLIMB)
+
     def first(self, late: Callable[[], bool]) -> tuple[Plans, Score]:
         model = self._shop.model
         found = first_schedule(model, 0 if model.problem.earlier else 1, late)
         assert found is not None
-        draft, patience = self._shop.draft_of(found[0]), PATIENCE if model.problem.earlier else CLIMB
-        court = judge.Judge(model, self._shop.strategy.network)
+        draft, court = self._shop.draft_of(found[0]), judge.Judge(model, self._shop.strategy.network)
         if court.score(draft) is not None:  # leaves out what the builder placed in a way that the engine cannot
             draft = in_one_order(model.rules, Draft.of(court.plan))
-        plan = _until(late, self._shop, lambda inspection: inspection.survey(draft, patience))
+        plan = _until(late, self._shop, partial(self.survey_first, draft))
         return (plan,), self.score_of(plan)
 
     def objective(self, solution: Plans, score: Score) -> tuple[float, ...]:
@@ -72,14 +75,19 @@ class SafestSearch(BreakdownSearch):
     def __init__(self, problem: Problem, risks: Risks, settings: Solver, own: BreakdownSettings) -> None:
         super().__init__(problem, risks, settings)
         self.kernels = [(annealing.anneal, annealing.Annealing), *self.kernels, *self._shop.strategy.kernels]
+        self._seconds = settings.time if settings.time and not settings.max_evals else math.inf
         self.merges, self.first_round = own.front, min(8.0, 0.004 * len(problem.tasks) ** 1.3)
+
+    def survey_first(self, draft: Draft, inspection: Inspection) -> RepairedPlan:
+        """Unless it comes from an earlier result, a better plan will follow at once."""
+        return inspection.survey(draft, _THOROUGH if self._shop.model.problem.earlier else 0, lazy=True)
 
     def first(self, late: Callable[[], bool]) -> tuple[Plans, Score]:
         self.bound = bound(self._shop.model)  # no worst case is below the nominal cost
         return super().first(late)
 
     def teams(self, randoms: Sequence[Random]) -> list[list[Searcher[Plans]]]:
-        return [[SafeSearcher(self._shop, random, front=self.merges)] for random in randoms]
+        return [[SafeSearcher(self._shop, random, front=self.merges, seconds=self._seconds)] for random in randoms]
 
     def combine(self, one: tuple[Plans, Score], other: tuple[Plans, Score]) -> tuple[Plans, Score]:
         front = front_of((*one[0], *other[0])) if self.merges else super().combine(one, other)[0]

@@ -11,7 +11,7 @@ PLAN = 0  # its row
 # When a breakdown meets a task. With the task, this is the key by which it is known from one plan to the next.
 AT_START, BEFORE_END, BEFORE_WRAPUP_END, MOMENTS = range(4)
 # What `inspect` can be asked for.
-SURVEY, TIGHTEN = range(2)
+SURVEY, LAZY_SURVEY, TIGHTEN = range(3)
 
 
 class Hazards(Bundle):
@@ -162,10 +162,10 @@ def survey_plan(inspector: Inspector, patience: int, lazy: bool) -> None:
 def inspect(inspector: Inspector, request: int, patience: int) -> None:
     """Surveys the plan in the first row anew, or tightens the repairs that it has."""
     load(inspector.planner.mover.shop, inspector.survey.order, inspector.survey.resource, PLAN)
-    if request == SURVEY:
-        survey_plan(inspector, patience, False)
-    else:
+    if request == TIGHTEN:
         _tighten(inspector, patience)
+    else:
+        survey_plan(inspector, patience, request == LAZY_SURVEY)
 
 
 @kernel

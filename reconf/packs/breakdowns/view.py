@@ -48,9 +48,9 @@ def _summary(audit: Audit) -> str:
     nominal = _figures(audit.plan.verdict.ranks)
     if audit.worst is None:
         reason = "it has no repairs" if audit.plan.verdict.violations or audit.unrepaired else "no breakdown touches it"
-        return f"the plan comes to {nominal}, and {reason}."
+        return f"The plan comes to {nominal}, and {reason}."
     worst = _figures(audit.worst_case.ranks)
-    return f"the plan comes to {nominal}, and to {worst} at worst, when {_event(audit, audit.worst)}."
+    return f"The plan comes to {nominal}, and to {worst} at worst, when {_event(audit, audit.worst)}."
 
 
 def _headlines(audit: Audit) -> list[Headline]:
