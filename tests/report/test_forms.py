@@ -12,6 +12,7 @@ import pytest
 
 import reconf
 from reconf import api
+from reconf.report.answer import ScheduleAnswer
 from reconf.report.figures import figure, readable, trimmed
 from reconf.report.result import Result
 from reconf.report.terminal import verdict_line
@@ -181,4 +182,4 @@ def test_people_see_a_bound_only_within_a_quarter_of_the_objective(goal, bound, 
     report = dataclasses.replace(report, outcome=Outcome(report.verdict, run, bound, False, history))
     assert verdict_line(report).plain.partition("No schedule can get ")[2] == sentence
     assert report.close_bound == (bound if sentence else None)
-    assert Result(report).bound == bound
+    assert Result(ScheduleAnswer(report)).bound == bound

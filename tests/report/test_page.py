@@ -6,6 +6,7 @@ import re
 import pytest
 
 import reconf
+from reconf.report.answer import ScheduleAnswer
 from reconf.report.result import Result
 from reconf.solver.outcome import Outcome, Progress, Run
 from tests.support import reports
@@ -253,7 +254,7 @@ def test_a_search_that_gained_only_rounding_is_a_level_line(show):
     outcome = Outcome(
         report.verdict, Run("auto", "general", "closures", 1, 1, 2, 1.0, 0.0, "time"), None, False, history
     )
-    page = show(Result(dataclasses.replace(report, outcome=outcome)))
+    page = show(Result(ScheduleAnswer(dataclasses.replace(report, outcome=outcome))))
     assert re.fullmatch(r"M[\d.]+ ([\d.]+)H[\d.]+V\1H[\d.]+", page.get_attribute("#progress path.line", "d"))
 
 

@@ -1,5 +1,6 @@
 """Small plans, given by hand, that between them have everything a report can show."""
 
+from reconf.report.answer import ScheduleAnswer
 from reconf.report.report import Report
 from reconf.report.result import Result
 from reconf.schedule.checking import check_problem
@@ -104,7 +105,7 @@ def report_of(spec, plan, earlier=None, now=None):
 
 
 def result_of(spec, plan, **replan):
-    return Result(report_of(spec, plan, **replan))
+    return Result(ScheduleAnswer(report_of(spec, plan, **replan)))
 
 
 def awkward_case():
