@@ -14,10 +14,12 @@ import numpy as np
 import reconf
 from benchmarks.machine import describe_machine
 from benchmarks.markdown import print_heading, print_row
+from reconf.api import best_so_far
 from reconf.search.fronts import hypervolume
 
 Routes = list[tuple[int, int, float]]
 ARRIVAL_RATE = 5.0
+POPULATION = 400
 SCVS = (0.5, 1.0, 1.5)
 # By name: the share of the arrivals that comes to each station, and the routes.
 SMALL: dict[str, tuple[list[float], Routes]] = {
@@ -98,15 +100,19 @@ def volume(values: Any) -> float:
     return hypervolume((np.array(values) - least) / (most - least), [1.0] * 3)
 
 
-def ours(scv: float, algorithm: str, generations: int, seconds: float) -> tuple[float, float]:
-    """The hypervolume, and the seconds with the verifier's."""
-    problem = reconf.load({**spec_of(*SIXTEEN, scv), "solver": {"generations": generations}})
-    reconf.solve(problem, algorithm=algorithm, max_evals=1, workers=1)  # compiles
+def volume_of(result: Any) -> float:
+    return volume([list(point["objectives"].values()) for point in result.front])
+
+
+def papers_run(problem: reconf.Problem, generations: int) -> tuple[float, float, float]:
+    """The hypervolume at the last report before the swarm takes over, that at the end, and the seconds in all."""
+    half, reports = POPULATION * generations, []
+    reconf.solve(problem, algorithm="nsga2+mopso", max_evals=1)  # compiles
     began = time.perf_counter()
-    # With a limit on evaluations that it will just meet, the swarm takes over by generations and not by time.
-    limit = {} if algorithm == "auto" else {"max_evals": 2 * 400 * generations}
-    result = reconf.solve(problem, algorithm=algorithm, time=seconds, workers=1, **limit)
-    return volume([list(point["objectives"].values()) for point in result.front]), time.perf_counter() - began
+    result = reconf.solve(problem, algorithm="nsga2+mopso", max_evals=2 * half, progress=reports.append)
+    seconds = time.perf_counter() - began
+    before = best_so_far(problem, [report for report in reports if report.evaluations <= half][-1])
+    return volume_of(before), volume_of(result), seconds
 
 
 def pymoos(scv: float, seconds: float) -> tuple[float, int]:
@@ -133,32 +139,31 @@ def pymoos(scv: float, seconds: float) -> tuple[float, int]:
                 values[row] = score[-3:]
 
     problem = Sizing(n_var=len(genes), n_obj=3, xl=low - whole / 2, xu=high + whole / 2)
-    found = minimize(problem, NSGA2(pop_size=400), TimeBasedTermination(seconds), seed=1)
+    found = minimize(problem, NSGA2(pop_size=POPULATION), TimeBasedTermination(seconds), seed=1)
     return volume(found.F), found.algorithm.n_gen
 
 
-def searches(quick: bool) -> None:
+def searches(quick: bool, peer_scvs: tuple[float, ...]) -> None:
     generations = 50 if quick else 4000
-    print(f"\n16 stations, 400 individuals, {generations:,} generations of each method, one worker. Hypervolumes:")
-    names = ("NSGA-II", "then MOPSO", "seconds for both", "pymoo in that time", "its generations", "auto in 2 s")
-    print_heading("s²", *names)
-    for scv in SCVS[:1] if quick else SCVS:
-        before, _ = ours(scv, "nsga2", generations, 3600)
-        after, seconds = ours(scv, "nsga2+mopso", generations, 3600)
-        peer, peer_generations = pymoos(scv, seconds)
-        auto, _ = ours(scv, "auto", generations, 2)
-        print_row(
-            scv, f"{before:.4f}", f"{after:.4f}", f"{seconds:.1f}", f"{peer:.4f}", peer_generations, f"{auto:.4f}"
-        )
+    print(f"\n16 stations, {POPULATION} individuals, {generations:,} generations of each method, one worker.")
+    print(f"pymoo runs for s² = {', '.join(f'{scv:g}' for scv in peer_scvs)}; --all runs it for each. Hypervolumes:")
+    print_heading("s²", "before MOPSO", "after", "seconds for both", "pymoo in that time", "auto in 3 s")
+    for scv in (1.0,) if quick else SCVS:
+        problem = reconf.load({**spec_of(*SIXTEEN, scv), "solver": {"generations": generations}})
+        before, after, seconds = papers_run(problem, generations)
+        peer = "{:.4f} ({:,} generations)".format(*pymoos(scv, seconds)) if scv in peer_scvs else ""
+        auto = volume_of(reconf.solve(problem, time=3, workers=1))
+        print_row(scv, f"{before:.4f}", f"{after:.4f}", f"{seconds:.1f}", peer, f"{auto:.4f}")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="a few cases, briefly")
-    quick = parser.parse_args().quick
+    parser.add_argument("--all", action="store_true", help="pymoo for each s², in place of the middle one")
+    options = parser.parse_args()
     print(describe_machine("ciw", "pymoo"))
-    against_ciw(quick)
-    searches(quick)
+    against_ciw(options.quick)
+    searches(options.quick, SCVS if options.all else (1.0,))
 
 
 if __name__ == "__main__":

@@ -173,7 +173,9 @@ def _measure_room(pool: Pool, slot: int, first: int, stop: int) -> None:
         if pool.scales[place] > 0.0:
             if lower < 0 or higher < 0:
                 return
-            room += (scores[higher * width + place] - scores[slot * width + place]) * pool.scales[place]
+            # Beyond two objectives, being ahead of the next along one of them says nothing about the others.
+            behind = slot if width - pool.flaws <= 2 else lower
+            room += (scores[higher * width + place] - scores[behind * width + place]) * pool.scales[place]
     if pool.along_axes:
         pool.crowding[slot] = room
         return

@@ -77,10 +77,14 @@ def expand(network: Expansion) -> None:
     for station in range(len(network.order)):
         network.service[station], network.variability[station] = 1.0 / network.rate[station], network.scv[station]
         network.delay[station] = network.offered[station] = 0.0
+    before = 0.0
     for _ in range(MOST_SWEEPS):
         _sweep_down(network)
-        if _sweep_up(network) <= network.tolerance:
+        change = _sweep_up(network)
+        # The changes shrink by a steady factor, which tells how large the next would be.
+        if change * change <= network.tolerance * max(change, before):
             break
+        before = change
     network.throughput = 0.0
     for station in range(len(network.order)):
         network.throughput += network.arrival_rate[station] * (1.0 - network.lost[station])

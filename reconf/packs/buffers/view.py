@@ -83,7 +83,7 @@ class Presentation:
         ]
         sizes = [f"{key} {name}" for key in ("buffer", "rate") for name in self.ids]
         whole = [[*row, *point.figures.buffer, *point.figures.rate] for row, point in zip(rows, points, strict=True)]
-        note = "Spread over the front. Write a .csv, .xlsx or .html file to see them all, station by station."
+        note = "Spread over the front. The files that -o writes have them all, station by station."
         listings = [
             Listing("Designs", [*headings, *sizes], whole, printed=0),
             Listing("A selection", headings, [rows[row] for row in _spread(values)], note * (len(rows) > _SELECTION)),

@@ -16,7 +16,7 @@ from reconf.report.figures import counted, readable
 from reconf.report.tables import Entry
 
 _POLICIES = {"random": "Random, best shares", "round_robin": "Round robin", "shortest_wait": "Shortest wait"}
-_SHOWN_TURNS = 24
+_SHOWN_TURNS = 10
 
 
 @dataclass(frozen=True)
@@ -128,7 +128,14 @@ def _pictures(outcome: Outcome, policies: dict[str, Measurement]) -> list[Pictur
 def _ordered_performance(quality: Quality | None) -> list[Picture]:
     if not quality or not quality.curve or quality.objective is None:
         return []
-    level = [(rank, quality.objective) for rank in (1, quality.curve[-1][0])]
-    series = [pictures.Series("random shares", quality.curve), pictures.Series("this plan", level, "dashed")]
+    curve, own, axis = quality.curve, quality.objective, "objective"
+    if min(own, *(value for _, value in curve)) > 0:  # overloaded servers would flatten all the rest
+        curve, own, axis = (
+            [(rank, math.log10(value)) for rank, value in curve],
+            math.log10(own),
+            "log₁₀ of the objective",
+        )
+    level = [(rank, own) for rank in (1, curve[-1][0])]
+    series = [pictures.Series("random shares", curve), pictures.Series("this plan", level, "dashed")]
     note = f"{quality.samples:,} random sets of shares, best first"
-    return [pictures.chart("Ordered performance curve", series, "rank", "objective", note, log_x=True)]
+    return [pictures.chart("Ordered performance curve", series, "rank", axis, note, log_x=True)]
