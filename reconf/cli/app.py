@@ -14,6 +14,10 @@ app = typer.Typer(
 )
 # A formula or an id may start with a minus sign.
 _TAKES_ANY_TEXT = {"ignore_unknown_options": True, "help_option_names": ["--help"]}
+_FORMATS = (
+    "tsplib, solomon, vrplib, lilim, jssp, fjsp, flowshop, wt, psplib or gap; or a pack's: wta, gtsp, carp, mcarp, "
+    "mcgrp, mcgrp-tp, scp, rail or busdriver."
+)
 
 
 def _argument(name: str, meaning: str) -> Any:
@@ -239,9 +243,7 @@ def new(
 
 @app.command("import")
 def import_(
-    format: Annotated[
-        str, _argument("FORMAT", "Such as tsplib, jssp, psplib, gap, carp or scp. An unknown one lists them all.")
-    ],
+    format: Annotated[str, _argument("FORMAT", _FORMATS)],
     file: Annotated[Path, _argument("FILE", "The benchmark file.")],
     folder: Annotated[Path, _option("-o --output", "DIR", "The folder for spec.yaml and its tables.")],
     instance: Annotated[int | None, _option("--instance", "K", "Which one of a file of several, from 1.")] = None,

@@ -31,7 +31,7 @@ PARTING_SECONDS = 0.3  # for each of the last words to a cluster
 POLL = 0.05  # seconds between looks at the time and the stop signal
 
 _ADDRESS = re.compile(r"(?:[a-z]+://)?(?:[\w.-]+|\[[0-9a-f:.]+\]):(\d{1,5})/?", re.IGNORECASE)
-_INSTALL = 'pip install "reconf-scheduler[cluster]"'
+_INSTALL = 'pip install "reconf-scheduler[cluster]" (in a checkout: pip install ".[cluster]")'
 
 
 class Cluster:
