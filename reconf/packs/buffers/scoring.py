@@ -14,7 +14,7 @@ from reconf.packs.buffers.network import Network, Ranges
 from reconf.search.fronts import FLAWS
 from reconf.search.nsga import Designs
 
-ROUGH, FINE = 1e-3, 1e-10  # tolerances of the expansion method
+ROUGH, CLOSE, FINE = 1e-3, 1e-6, 1e-10  # tolerances of the expansion method
 # The search presses against the rules, and the verifier's figures differ from its own in the last digits.
 CAUTION = 1e-7
 _DIGITS = 6  # of a rate

@@ -11,7 +11,7 @@ from reconf.native import Random, view
 from reconf.pack import Search
 from reconf.pack.goal import Goal
 from reconf.packs.buffers.network import Design, Network, Ranges
-from reconf.packs.buffers.scoring import FINE, ROUGH, Model, Scoring, score_design
+from reconf.packs.buffers.scoring import CLOSE, FINE, ROUGH, Model, Scoring, score_design
 from reconf.packs.buffers.searcher import DIFFERENTIAL, NSGA, SWARM, Course, DesignSearcher, Genes, Points
 from reconf.packs.buffers.settings import POPULATION, BufferSettings
 from reconf.search.searcher import Score
@@ -50,12 +50,19 @@ class BufferSearch(Search[Points]):
         model, course, starts = self._model, self._course, self._earlier
         if self.merges and not self._published:
             starts = starts or self._even_designs(math.isqrt(course.population))
-        tolerance = ROUGH if self.merges and not model.goal.rules else FINE
+        tolerance = self._tolerance()
         pace = _STATIONS_A_SECOND / (len(model.network.order) + 4) / (1 if tolerance == ROUGH else 3)
         if self._published:
             pace *= 4  # longer epochs, since merging fronts after each would take a fifth of these quick methods' time
         searchers = (DesignSearcher(course, model.designs(tolerance), random, starts, pace) for random in randoms)
         return [[searcher] for searcher in searchers] if self._free else []
+
+    def _tolerance(self) -> float:
+        """A front of free rates is only sampled, but one of buffers alone has near ties to settle."""
+        model, stations = self._model, len(self._model.network.order)
+        if model.goal.rules or not self.merges:
+            return FINE
+        return ROUGH if (model.high > model.low)[stations:].any() else CLOSE
 
     def combine(self, one: tuple[Points, Score], other: tuple[Points, Score]) -> tuple[Points, Score]:
         if not self.merges:
