@@ -147,11 +147,13 @@ class Inspection:
         self._inspect(LAZY_SURVEY if lazy else SURVEY, patience)
         return self.shop.read(survey)
 
-    def survey_as_timed(self, solution: Solution, patience: int) -> RepairedPlan:
-        """For a plan whose tasks need not start as early as they can."""
-        earliest = view(self.inspector.planner.mover.shop.earliest)
-        earliest[:] = solution.start
-        plan = self.survey(self.shop.draft_of(solution), patience)
+    def survey_as_timed(self, solution: Solution, rounding: float, patience: int) -> RepairedPlan:
+        """For a plan that may let tasks wait. A start within `rounding` of the earliest is taken to be that."""
+        earliest, draft = view(self.inspector.planner.mover.shop.earliest), self.shop.draft_of(solution)
+        earliest[:] = solution.start - rounding
+        waits = self.survey(draft, 0).start[0] == earliest
+        earliest[waits] = solution.start[waits]
+        plan = self.survey(draft, patience)
         earliest[:] = -INF
         return plan
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -14,6 +14,7 @@ from reconf.packs.breakdowns.plans import Plans
 from reconf.packs.breakdowns.risks import expected_breakdowns, read_risks
 from reconf.packs.breakdowns.settings import BreakdownSettings
 from reconf.report.figures import counted
+from reconf.report.report import Report
 from reconf.schedule.checking import check_problem
 from reconf.schedule.splitting import goal_of
 
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from reconf.pack import Search
     from reconf.packs.breakdowns.document import GivenPlan, Path
     from reconf.packs.breakdowns.verifier import Audit
+    from reconf.schedule.problem import Placement
     from reconf.spec.grid import Sheet
     from reconf.spec.schema import Solver
     from reconf.spec.spec import Spec
@@ -28,6 +30,7 @@ if TYPE_CHECKING:
 MOST_TASKS = 5000
 # In tasks times breakdowns, which is how much the verifier has to check.
 _SLOW, _MOST_CHECKS = 50_000, 2_000_000
+_ROUNDING_SECONDS = 0.999
 _SMALLER = "Narrow break_window or can_break, or plan fewer tasks at a time."
 
 
@@ -132,23 +135,37 @@ class BreakdownProblem(PackProblem[Plans]):
         )
 
     def _audit(self, plan: Plan, given: GivenPlan, path: Path) -> Audit:
+        from reconf.packs.breakdowns.document import Reader
+        from reconf.packs.breakdowns.verifier import audit
+
+        reader = Reader(self.problem, plan)
+        read = reader.assignments({"assignments": given.assignments}, path)
+        if given.repairs is None:
+            return self._audit_unrepaired(read.placements, plan.place(*path))
+        return audit(self._report(read.placements, read.tolerance), self.risks, reader.repairs(given.repairs, path))
+
+    def _audit_unrepaired(self, placements: Sequence[Placement], place: Place) -> Audit:
+        """Searches for the repairs of a sound plan. Its dates may have been rounded by a spreadsheet."""
         from reconf.packs.breakdowns import document
-        from reconf.packs.breakdowns.verifier import Audit, audit
-        from reconf.report.report import Report
+        from reconf.packs.breakdowns.search import repaired_as_it_is
+        from reconf.packs.breakdowns.verifier import Audit
+
+        line = self.spec.timeline
+        report = self._report(placements, _ROUNDING_SECONDS / line.unit_seconds if line.dated else 0.0)
+        if report.verdict.violations:
+            return Audit(report, [], [])
+        found = repaired_as_it_is(self.problem, self.risks, placements, report.verdict.tolerance)
+        plan = Plan(document.keys_of_found(self.problem, found), place)
+        audit = self._audit(plan, plan.read(document.GivenPlan), ())
+        if [each.task for each in audit.plan.verdict.bookings] != [each.task for each in report.verdict.bookings]:
+            message = "no repairs can be found for this plan, since its sequences and the links form a circle"
+            raise SpecError(Fault(message, place, "Let each task come after its prerequisites."))
+        return audit
+
+    def _report(self, placements: Sequence[Placement], tolerance: float) -> Report:
         from reconf.schedule.verifier import verify
 
-        problem, reader = self.problem, document.Reader(self.problem, plan)
-        read = reader.assignments({"assignments": given.assignments}, path)
-        report = Report(problem, verify(problem, read.placements, tolerance=read.tolerance))
-        repairs = given.repairs
-        if repairs is None and report.verdict.violations:
-            return Audit(report, [], [])
-        if repairs is None:
-            from reconf.packs.breakdowns.search import repaired_as_it_is
-
-            found = document.keys_of_found(problem, repaired_as_it_is(problem, self.risks, read.placements))
-            repairs = Plan(found).read(document.GivenPlan).repairs
-        return audit(report, self.risks, reader.repairs(repairs or (), path))
+        return Report(self.problem, verify(self.problem, placements, tolerance=tolerance))
 
     def _misquoted(self, plan: Plan, given: GivenPlan, audit: Audit) -> Iterator[tuple[str, str]]:
         """`worst` repeats one of the repairs, and someone may act on it."""

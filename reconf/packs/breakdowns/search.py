@@ -152,8 +152,8 @@ def _until(late: Callable[[], bool], shop: Shop, work: Callable[[Inspection], T]
     return future.result()
 
 
-def repaired_as_it_is(problem: Problem, risks: Risks, placements: Sequence[Placement]) -> RepairedPlan:
+def repaired_as_it_is(problem: Problem, risks: Risks, placements: Sequence[Placement], rounding: float) -> RepairedPlan:
     """Finds the repairs of a plan that has none."""
     model = Model(problem, problem.spec.solver.backend != "closures")
     inspection = Inspection(Shop(model, risks), Clock(until=1), Random.seeded(0))
-    return inspection.survey_as_timed(model.solution(placements), _THOROUGH)
+    return inspection.survey_as_timed(model.solution(placements), rounding, _THOROUGH)

@@ -183,6 +183,15 @@ def test_a_fault_in_a_repair_names_its_place(sound):
         reconf.verify(sound[0], result)
 
 
+def test_a_workbook_is_read_back_despite_its_rounded_dates(tmp_path):
+    more = {"time": {"start": "2027-03-22 08:00"}, "solver": {"backend": "closures"}}
+    tasks = [{"id": k, "time": k} for k in range(1, 6)]
+    problem = reconf.load(shop(tasks, more=more, duration="task.time / 0.7"))
+    reconf.solve(problem, max_evals=50, workers=1).write(tmp_path / "plan.xlsx")
+    result = reconf.verify(problem, tmp_path / "plan.xlsx")
+    assert (result.status, result.objective) == ("feasible", pytest.approx(15 / 0.7 + 5))
+
+
 def test_a_plan_without_repairs_gets_them_and_keeps_its_idle_time(sound, tmp_path):
     (tmp_path / "plan.csv").write_text("task,resource,start\nA,M,1\nB,M,20\n")
     result = reconf.verify(sound[0], tmp_path / "plan.csv").to_dict()
