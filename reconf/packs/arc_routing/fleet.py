@@ -20,7 +20,7 @@ from reconf.spec.findings import quote
 from reconf.spec.geojson import line_length
 
 # Compact and short, and dearer the further its load is from the vehicle's fair share.
-DISTRICT_COST = "length * (2 - q + if(share > 0, 4 * (load / share - 1) ^ 2, 0))"
+DISTRICT_COST = "length * (2 - q + if(share > 0, 3 * abs(load / share - 1), 0))"
 _NEEDING_VEHICLES = ("capacity", "trips", "district_cost")
 _FAR_DEPOT = 1000.0  # metres from any junction
 
@@ -42,6 +42,9 @@ def read_network(reader: Reader) -> Network:
         ]
     else:
         vehicles = _vehicles(reader, table, depot, services)
+        if formula and not any(each.demand for each in services) and all(v.capacity == math.inf for v in vehicles):
+            services = [replace(each, demand=_stretch(reader, each)) for each in services]
+        vehicles = _with_shares(vehicles, sum(service.demand for service in services))
     reader.hooks.done()
     return Network(reader.streets, services, vehicles, depot if table is None else -1, formula)
 
@@ -133,7 +136,13 @@ def _vehicles(reader: Reader, table: Table, depot: int, services: Sequence[Servi
         hint = "Give it one, or add depot to data."
         homeless = [vehicle.row for vehicle in vehicles if vehicle.depot < 0 and vehicle.row]
         report(reader.findings, [Fault(f"{row} has no depot, though others have", row.place, hint) for row in homeless])
-    return _with_shares(vehicles, sum(service.demand for service in services))
+    return vehicles
+
+
+def _stretch(reader: Reader, service: Service) -> float:
+    """Stands for the demand where there is none, so that districts still have something to share."""
+    cost = min((reader.streets.cost(passage) for passage in service.passages), default=0.0)
+    return cost if cost < math.inf else 0.0
 
 
 def _with_shares(vehicles: Sequence[Vehicle], demand: float) -> list[Vehicle]:

@@ -59,11 +59,12 @@ class ArcRouting(PackProblem[Solution]):
     def facts(self) -> Sequence[str]:
         network, streets = self.network, self.network.streets
         one_way, at_nodes = sum(link.one_way for link in streets.links), sum(not s.passages for s in network.services)
+        nodes = counted(len(streets.junctions), "node")
         forbidden = sum(cost == math.inf for cost in streets.turns.values())
         depots = [streets.junctions[depot].id for depot in (*self.access.spots.depots, network.via) if depot >= 0]
         fleet = counted(len(network.vehicles), "vehicle") if network.has_fleet else "one closed walk"
         return [
-            f"{counted(len(streets.links), 'link')}, {one_way:,} of them one-way, between {counted(len(streets.junctions), 'node')}",
+            f"{counted(len(streets.links), 'link')}, {one_way:,} of them one-way, between {nodes}",
             f"{counted(len(network.services) - at_nodes, 'service')} along links and {at_nodes:,} at nodes",
             f"{counted(len(streets.turns) - forbidden, 'turn')} with a cost, and {forbidden:,} forbidden",
             f"{fleet}, from {series(depots)}" if depots else f"{fleet}, without a depot",

@@ -99,7 +99,7 @@ def nearest_first(
     sources: Iterable[tuple[int, float]],
     came: dict[int, tuple[int, int]] | None = None,
 ) -> Iterator[tuple[int, float]]:
-    """Dijkstra's order of the spots, with their distances. `came` gets the spot and passage by which each was reached."""
+    """Dijkstra's order of the spots, with their distances. `came` gets the spot and passage that led to each."""
     labels = dict(sources)
     heap = sorted((label, spot) for spot, label in labels.items())
     while heap:

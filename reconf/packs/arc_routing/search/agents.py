@@ -61,16 +61,34 @@ def _trade(trial: Trial, seed: int) -> bool:
             rival = _rival(trial, seed, 8)
     if rival < 0 and not chance(random, 0.1):
         return False
-    lift_string(trial, seed, 1 + below(random, 1 + below(random, LOT)), 0)
-    offered = trial.pooled
     if rival >= 0 and chance(random, 0.5):
-        lift_string(trial, rival, 1 + below(random, LOT), 0)
+        rival = _further_along(trial, rival, seller)
+    lift_string(trial, seed, 1 + below(random, 1 + below(random, LOT)), 0)
+    offered, buyer = trial.pooled, plan.route[rival] if rival >= 0 else -1
+    if rival >= 0 and chance(random, 0.5):
+        lift_string(trial, rival, max(1, offered + below(random, 3) - 1), 0)
     recall(trial, 1)
-    # The first link must change hands. For the others, the agent that had them may bid too.
-    _place(trial, 0, 1, -1, seller)
-    _place(trial, offered, trial.pooled, -1, -1)
-    _place(trial, 1, offered, -1, -1)
+    if trial.pooled - trial.recalled > offered and chance(random, 0.5):  # the two lots change hands whole
+        _place(trial, 0, offered, buyer, -1)
+        _place(trial, offered, trial.pooled, seller, -1)
+    else:  # only the first link must, and for the others every agent may bid
+        _place(trial, 0, 1, -1, seller)
+        _place(trial, offered, trial.pooled, -1, -1)
+        _place(trial, 1, offered, -1, -1)
     return True
+
+
+@kernel
+def _further_along(trial: Trial, rival: int, seller: int) -> int:
+    """Another service on the same border. Swaps with a choice of the whole border can even out loads finely."""
+    plan, work, route = trial.plan, trial.plan.work, trial.plan.route[rival]
+    for _ in range(40):
+        other = below(trial.random, work.services)
+        if plan.route[other] == route:
+            for k in range(other * work.nearby_width, other * work.nearby_width + 6):
+                if work.nearby[k] >= 0 and plan.route[work.nearby[k]] == seller:
+                    return other
+    return rival
 
 
 @kernel

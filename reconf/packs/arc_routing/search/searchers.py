@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 
 import numpy as np
 
@@ -23,12 +22,10 @@ from reconf.packs.arc_routing.walks import Solution
 from reconf.search.clock import Clock, progress
 from reconf.search.searcher import Score
 
-CLOSE = 0.01  # a start within this share of the bound is worth keeping
+HOT, WARM, COLD = 0.5, 0.15, 0.04  # first temperatures, and the last, in usual costs of a service
+LONG = 100  # services in a route from which polishing takes most of the evaluations
+CLOSE = 0.01  # a start within this share of the bound is worth keeping, and only warmed
 FOLLOW_FROM = 0.6  # following the leader sooner would make all workers one
-
-
-def T(name, d):
-    return float(os.environ.get(name, d))
 
 
 class Annealer:
@@ -99,9 +96,10 @@ class Annealer:
         annealing.worth = abs(plan.cost) / length if plan.has_formula and plan.cost and length > 1e-20 else 1.0
         size = work.services / max(1, int(used.sum()))
         close = self._bound is not None and plan.cost - self._bound < CLOSE * usual * work.services
-        annealing.hottest = usual * (T("WARM", 0.15) if close else T("HOT", 0.5))
-        annealing.cooling = T("COLD", 0.04) * usual / annealing.hottest
-        annealing.polishing = min(T("PMAX", 10), max(0.02, (size / T("PS", 100)) ** 2))
+        heat = WARM if close else HOT * (1.6 if plan.has_formula else 2.0 if size < LONG / 2 else 1.0)
+        heat /= max(1.0, math.sqrt(work.services / 1000))  # a large town has too few trials to recover from more
+        annealing.hottest, annealing.cooling = heat * usual, min(0.5, COLD / heat)
+        annealing.polishing = min(10.0, max(0.02, (size / LONG) ** 2)) * (0.5 if plan.has_formula else 1.0)
         plan.forfeit = 10 * (abs(plan.cost) + max(1.0, annealing.worth) * arrays.longest_trip())
         demands = view(work.demand)[view(work.demand) > 0]
         if len(demands):

@@ -1,0 +1,1 @@
+"""Towns, bounds and a baseline for the arc-routing benchmark. None of them uses the pack's code."""
