@@ -54,9 +54,7 @@ def highs(folder: Path, seconds: float) -> float:
 
 
 def covers(instances: Path, scratch: Path, names: tuple[str, ...], seconds: float) -> None:
-    print(
-        f"\nSet covering, {seconds:g} s a run. `fuzzy-se` has one worker, and stops by its own rule if that is sooner."
-    )
+    print(f"\nSet covering, {seconds:g} s a run. `fuzzy-se` gets one worker and half the time.")
     print_heading("file", "best known", "bound", "auto", "gap", "HiGHS", "gap", "fuzzy-se", "gap", "loading, s")
     best, gaps = best_known(instances / "scp"), []
     for name in names:
@@ -64,7 +62,7 @@ def covers(instances: Path, scratch: Path, names: tuple[str, ...], seconds: floa
         began = time.perf_counter()
         problem = reconf.load(spec)
         loading, ours = time.perf_counter() - began, solve(problem, seconds)
-        fuzzy = solve(problem, seconds, algorithm="fuzzy-se", workers=1)
+        fuzzy = solve(problem, seconds / 2, algorithm="fuzzy-se", workers=1)
         assert "incomplete" not in (ours.status, fuzzy.status)
         costs = ours.objective, highs(spec.parent, seconds), fuzzy.objective
         gaps.append([cost / best[name] - 1 for cost in costs])
@@ -110,7 +108,7 @@ def measured(drawn: bool, pieces: int, shifts: int, seconds: float, algorithm: s
 
 
 def large(pieces: int, shifts: int, seconds: float) -> None:
-    print(f"\nA random day of {pieces:,} pieces. The bound is that of the LP over the candidates.")
+    print(f"\nA random day of {pieces:,} pieces. The bound is the LP's over the candidates, with whole shifts.")
     print_heading("candidates from", "algorithm", "candidates", "shifts", "cost", "bound", "gap", "seconds", "peak GB")
     for drawn, algorithm, share in ((False, "auto", 1), (True, "auto", 1), (True, "fuzzy-se", 0.4)):
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:

@@ -20,6 +20,7 @@ from reconf.schedule.checking.rows import RowValues
 from reconf.schedule.checking.wording import about
 from reconf.search.ranking import differ
 from reconf.spec import Spec
+from reconf.spec.findings import quote
 
 _STAYING = Source("if(string(piece.to) != string(next.from), inf, 0)")
 _TIMES = ("start", "end")
@@ -27,7 +28,10 @@ _TIMES = ("start", "end")
 
 def check_work(spec: Spec) -> tuple[Work, list[Fault]]:
     """With the warnings."""
-    hooks, pieces = Hooks(spec), spec.tables["pieces"]
+    hooks = Hooks(spec)
+    if any(name not in spec.tables and f"data.{name}" in spec.places for name in ("pieces", "shifts")):
+        hooks.done()  # a table that could not be read is not one that is absent
+    pieces = spec.tables["pieces"]
     if not pieces.rows and not spec.faults:
         hooks.findings.fault("pieces has no rows", _place(spec, "pieces"), "List the work that needs a driver.")
     if not pieces.rows or not pieces.fields.keys() >= {"from", "to"}:
@@ -91,7 +95,20 @@ def _timetable(hooks: Hooks, pieces: Table) -> Timetable | None:
     if faults or transfer is None:
         return None
     _check_window(hooks, pieces, start, end)
-    return Timetable(start, end, _following(hooks, pieces, start, end, layovers), transfer)
+    following = _following(hooks, pieces, start, end, layovers)
+    _check_places(hooks, pieces, following)
+    return Timetable(start, end, following, transfer)
+
+
+def _check_places(hooks: Hooks, pieces: Table, following: list[int]) -> None:
+    """A misspelt place would silently bar drivers from changing there."""
+    pairs = ((row, pieces.rows[after]) for row, after in zip(pieces.rows, following, strict=True) if after >= 0)
+    for row, after in pairs:
+        places = [text_of(place) for place in (row.fields["to"], after.fields["from"]) if place is not None]
+        if len(set(places)) > 1:
+            message = f"{row} ends at {quote(places[0])}, but its vehicle goes on from {quote(places[1])} with {after}"
+            hooks.findings.warn(message, after.place, "If that is one place, spell it in one way.")
+            return
 
 
 def _check_window(hooks: Hooks, pieces: Table, start: list[float], end: list[float]) -> None:
@@ -106,9 +123,10 @@ def _following(hooks: Hooks, pieces: Table, start: list[float], end: list[float]
     for piece in sorted(range(len(start)), key=lambda piece: (start[piece], end[piece])):
         if (vehicle := pieces.rows[piece].fields.get("vehicle")) is not None:
             blocks[hashable(vehicle)].append(piece)
-    if not blocks and "shifts" not in hooks.spec.tables:
-        hint = "Add the column vehicle, so that a driver can stay on from one piece to the next."
-        hooks.findings.warn("no piece has a vehicle, so each is a spell of its own", _place(hooks.spec, "pieces"), hint)
+    loose = [row for row in pieces.rows if row.fields.get("vehicle") is None]
+    if loose and "shifts" not in hooks.spec.tables:
+        message = f"the piece {loose[0]} has no vehicle, and each such piece is a spell of its own"
+        hooks.findings.warn(message, loose[0].place, "Name it in the column vehicle, so that a driver can stay on.")
     following, faults = [-1] * len(start), []
     for piece, after in (pair for block in blocks.values() for pair in pairwise(block)):
         first, second = pieces.rows[piece], pieces.rows[after]

@@ -13,6 +13,7 @@ from reconf.packs.drivers.checking import check_work
 from reconf.packs.drivers.solution import Key, Solution, Summary
 from reconf.packs.drivers.verifier import Assessor, Gap, Planned, judge
 from reconf.packs.drivers.work import Given
+from reconf.report.figures import grouped
 from reconf.spec import Sheet, Solver, Spec
 from reconf.spec.inference import split_cell
 from reconf.spec.load import collector_paused
@@ -38,7 +39,10 @@ class Drivers(PackProblem[Solution]):
         )
         facts = [f"{len(work.pieces.rows):,} pieces to cover, {rule}"]
         if isinstance(work.shifts, Given):
-            return [*facts, f"{len(work.shifts.pieces):,} given shifts"]
+            costs = " to ".join(
+                map(grouped, sorted({min(work.shifts.cost, default=0), max(work.shifts.cost, default=0)}))
+            )
+            return [*facts, f"{len(work.shifts.pieces):,} given shifts, each at a cost of {costs}"]
         return [*facts, "shifts are generated", *(f"rule: {name}" for name in work.shifts.legal)]
 
     def search(self, settings: Solver, earlier: Plan | None) -> Search[Solution]:

@@ -40,6 +40,7 @@ _PREPARING = 1 << 20  # a random stream that no worker has
 
 class Method(Protocol):
     record: Record
+    clock: Clock
     pace: float
     stopped_by: str
 
@@ -171,7 +172,20 @@ class FuzzySearch(ShiftSearch):
     most_workers, ends_itself = 1, True
 
     def _own_kernels(self) -> list[Job]:
-        return [(evolution.evolve, evolution.Schedule)]
+        mending = super()._own_kernels() if any(self.work.exactly_once) else []
+        return [(evolution.evolve, evolution.Schedule), *mending]
+
+    def finish(self, best: tuple[Solution, Score] | None, late: Callable[[], bool]) -> tuple[Solution, Score]:
+        """The published method is for covers, and may find no way to fit exact pieces together."""
+        assert best is not None
+        record = Record(self.candidates.cover)
+        record.note(self.candidates.numbers(best[0].shifts))
+        if record.left_out:
+            self._mend(record, lambda: float(late()))
+            if is_better(self.score(record), best[1]):
+                self._warn("fuzzy-se left pieces out, so auto completed its plan", "auto suits exactly_once better.")
+                best = self.solution(record), self.score(record)
+        return super().finish(best, late)
 
     def _prepare(self, start: Record, used: Callable[[], float]) -> None:
         work, candidates, settings = self.work, self.candidates, self._settings
@@ -202,7 +216,7 @@ class FuzzySearch(ShiftSearch):
 
 class Worker:
     def __init__(self, search: ShiftSearch, method: Method, start: Indexes) -> None:
-        self._search, self._method, self.clock = search, method, Clock()
+        self._search, self._method, self.clock = search, method, method.clock
         self.pace, self.stopped_by = method.pace, method.stopped_by
         method.offer(start)
         self._meter = Meter(method.steps(), self.clock)

@@ -116,12 +116,12 @@ class _Presenter:
         title, cost = f"Duty {duty.id}", f"Cost {grouped(duty.cost)}."
         if self._work.timetable is None:
             rows: list[list[Entry]] = [[row.id, self._doing(duty, row)] for row in self._work.rows(duty.pieces)]
-            return Listing(title, ["piece", "do"], rows, cost, group="Duties")
+            return Listing(title, ["piece", "do"], rows, cost, group="Duty cards")
         note = ""
         if of := duty.measures:
             note = f"Worked {self._duration(of['worked'])} within {self._duration(of['spreadover'])}. "
         headings = ["start", "end", "do", "vehicle", "from", "to", "piece"]
-        return Listing(title, headings, list(self._day(duty)), note + cost, group="Duties")
+        return Listing(title, headings, list(self._day(duty)), note + cost, group="Duty cards")
 
     def _doing(self, duty: Duty, piece: Row) -> str:
         driver = self._driver[piece.index]

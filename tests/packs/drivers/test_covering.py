@@ -84,7 +84,7 @@ def test_row_weighting_and_bidding_each_cover_well_alone():
 
 
 def test_a_run_keeps_to_its_evaluations_repeats_itself_and_starts_from_an_earlier_one():
-    spec = given(36, *drawn(6, 36, 110, "real"))
+    spec = given(36, *drawn(7, 36, 110, "real"))
     first, again = (solved(spec, max_evals=101, workers=2) for _ in range(2))
     assert first.to_dict()["shifts"] == again.to_dict()["shifts"]
     assert first.run.evaluations <= 101

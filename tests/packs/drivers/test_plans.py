@@ -69,6 +69,7 @@ def test_every_file_is_read_back_and_the_workbook_has_a_card_for_each_duty(tmp_p
         (generated([piece("a", "V", "23:40", "00:30")]), "write 00:30 as 24:30"),
         (generated([piece("a", "V", 0, 20), piece("b", "V", 10, 30)]), "a and b of the vehicle V overlap"),
         (generated([]), "pieces has no rows"),
+        (generated("missing.csv"), "missing.csv"),
         (generated(TWO, legal="shift.work <= 5"), "Did you mean worked"),
         (generated(TWO, legal="hasvalue([shift])"), "cannot be used as a whole"),
         (generated(TWO, legal="1 / shift.meal_break > 0"), "shift.meal_break"),
@@ -85,6 +86,13 @@ def test_bad_input_is_named(spec, message):
     with pytest.raises(reconf.SpecError) as error:
         solved(spec)
     assert message in str(error.value)
+
+
+def test_a_misspelt_place_and_a_missing_vehicle_are_warned_of():
+    pieces = [piece("a", "V", 0, 10, "A", "Depot"), piece("b", "V", 10, 20, "depot"), piece("c", None, 0, 5)]
+    vehicle, place = reconf.load(generated(pieces, legal="true")).warnings
+    assert "the piece c has no vehicle" in vehicle
+    assert 'a ends at "Depot", but its vehicle goes on from "depot" with b' in place
 
 
 FILES = {

@@ -15,6 +15,7 @@ from reconf.packs.drivers.covering.record import Record
 from reconf.packs.drivers.covering.steps import Steps
 from reconf.packs.drivers.covering.tree import NODE
 from reconf.packs.drivers.covering.weighting import Weighting
+from reconf.search.clock import Clock
 
 PENALTY = 2  # for a piece left out, in dearest shifts
 PROVABLE = 3_000  # pieces times the shifts in a cover: beyond it a proof is out of reach
@@ -49,7 +50,7 @@ class Improver:
         self.record, self.pace = Record(cover), min(12_000.0, 5_000.0 + cover.size / 2)
         self._root = replace(root, cover=replace(root.cover, cost=root.cover.cost.copy()))  # penalties are its own
         self._position = Position(self._root.cover, self.record, random)
-        self._fewest = cover.fewest(root.bound)
+        self.clock, self._fewest = Clock(), cover.fewest(root.bound)
         self._plain, self._rebated = Rebuilder(self._position, self._root), dict[float, Rebuilder]()
         cheapest, fixed = float(cover.cost.min()), (share * cover.spread for share in FIXED_COSTS)
         self._rebates = [cheapest - left for left in fixed if 0 < left < cheapest / 10]

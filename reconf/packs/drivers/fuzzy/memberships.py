@@ -51,9 +51,10 @@ def published(work: Work, candidates: Candidates) -> list[Numbers]:
     cover, timetable = candidates.cover, work.timetable
     sizes = cover.lengths.astype(np.float64)
     if timetable is None:
-        # Each piece stands for an hour of work, and the cost for the hours paid. What is free has the best ratio.
+        # Each piece stands for an hour of work, and the cost for the hours paid. Such ratios can differ
+        # a thousandfold, which only their logarithms spread over the curve.
         ratio = np.divide(sizes, cover.cost, out=np.full(cover.shifts, math.inf), where=cover.cost > 0)
-        return [s_curve(sizes), s_curve(ratio), s_curve(sizes), np.zeros(cover.shifts)]
+        return [s_curve(sizes), s_curve(np.log(ratio)), s_curve(sizes), np.zeros(cover.shifts)]
     start, end, following = (np.array(column) for column in (timetable.start, timetable.end, timetable.following))
     pieces, holders = candidates.coverable[cover.items], np.repeat(np.arange(cover.shifts), cover.lengths)
     # A spell goes on where the same shift holds the piece that follows.

@@ -14,8 +14,10 @@ from reconf.packs.drivers.covering.steps import EVALUATION, Steps
 from reconf.packs.drivers.fuzzy.evolution import Schedule, evolve
 from reconf.packs.drivers.fuzzy.tuning import tune
 from reconf.packs.drivers.settings import DriverSettings
+from reconf.search.clock import Clock, progress
 
 POPULATION, PATIENCE = 100, 1000
+TUNING = 0.5  # the most of a run's budget that the weights may take
 
 
 @dataclass(frozen=True)
@@ -31,12 +33,12 @@ class FuzzyEvolution:
     stopped_by = "max_top_dog_age"
 
     def __init__(self, cover: Cover, parameters: Parameters, random: Random) -> None:
-        self.record, self._parameters, own = Record(cover), parameters, parameters.own
+        self.record, self.clock, self._parameters, own = Record(cover), Clock(), parameters, parameters.own
         self._random = np.random.default_rng(random.state)
         self._chosen, self._weights = ints(cover.pieces + cover.shifts), floats(parameters.memberships.shape[1])
         self._best_weights, self._best_cost = self._weights.copy(), math.inf
         self._penalty = cover.pieces * float(cover.cost.max()) + 1  # for a piece left out: more than any schedule
-        self.pace = 1e9 / (1e5 + cover.size * min(1.0, 4 * cover.shifts / cover.size))
+        self.pace = 2e8 / (1e4 + cover.size)
         self._schedule = Schedule(
             shifts=cover.by_shift,
             holders=cover.by_piece,
@@ -68,9 +70,11 @@ class FuzzyEvolution:
 
     def steps(self) -> Steps[None]:
         parameters, schedule = self._parameters, self._schedule
-        yield from tune(
-            self._cost_of, len(self._weights), parameters.population, parameters.own.generations, self._random
-        )
+        sizes = len(self._weights), parameters.population, parameters.own.generations
+        for visits in tune(self._cost_of, *sizes, self._random):
+            yield visits
+            if progress(self.clock) > TUNING:
+                break
         self._weights[:], schedule.count = self._best_weights, len(self.record.shifts)
         self._chosen[: schedule.count] = self.record.shifts
         age = 0

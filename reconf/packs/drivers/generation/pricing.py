@@ -26,6 +26,7 @@ STRIDE = 0.05
 MOVES = 300  # around each piece in a round
 SEEDING = (100, 2_000, 20_000)  # moves around a piece that still has no legal shift, in each attempt
 MOST_SEEDING = 20_000_000  # moves in one attempt
+PRECIOUS = 1e12  # the price of such a piece, so that the shifts are full and few of them cover all
 WARMTH = 0.3  # the temperature of reshaping, in mean prices
 BOLDNESS = 0.05
 MOST_MOVES = 15_000_000  # after which no further pass begins
@@ -47,6 +48,7 @@ class Pool:
     def seed(self, anchors: list[int], nearest: dict[int, Pieces]) -> Steps[None]:
         """Finds a legal shift for each of these pieces. Those that stay without are left in `nearest`."""
         nearest |= {anchor: (anchor,) for anchor in anchors}
+        self._reshaper.prices[:] = PRECIOUS
         for moves in SEEDING:
             moves = min(moves, MOST_SEEDING // max(1, len(nearest)))
             for anchor in list(nearest):
@@ -55,6 +57,7 @@ class Pool:
                     nearest[anchor] = find.pieces
                     if find.cost < math.inf:
                         self.shifts[find.pieces] = find.cost
+                        self._reshaper.prices[list(find.pieces)] = 0.0
                         for piece in find.pieces:
                             nearest.pop(piece, None)
                     yield moves
