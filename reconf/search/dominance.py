@@ -108,7 +108,9 @@ def _number_fronts(pool: Pool) -> None:
         while low < high:
             middle = (low + high) >> 1
             member = pool.latest[middle]
-            while member >= 0 and not _covers(pool, member, slot):
+            # The members of a front have the same flaws, so one look at those serves for all.
+            flawed = compare(pool.scores, member * pool.width, pool.scores, slot * pool.width, pool.flaws) != 0
+            while not flawed and member >= 0 and not _covers(pool, member, slot):
                 # With two objectives, the latest member is the best in the second.
                 member = pool.joined_before[member] if pool.width - pool.flaws > 2 else -1
             low, high = (middle + 1, high) if member >= 0 else (low, middle)
@@ -120,9 +122,6 @@ def _number_fronts(pool: Pool) -> None:
 def _covers(pool: Pool, earlier: int, later: int) -> bool:
     """Whether one dominates the other or equals it. Counting equals keeps copies from filling the first front."""
     scores, one, other = pool.scores, earlier * pool.width, later * pool.width
-    for place in range(pool.flaws):
-        if differ(scores[one + place], scores[other + place]):
-            return True
     for place in range(pool.flaws + 1, pool.width):
         if scores[one + place] > scores[other + place] and differ(scores[one + place], scores[other + place]):
             return False
@@ -145,9 +144,10 @@ def _thin(pool: Pool, first: int, stop: int, kept: int) -> None:
     for k in range(first, stop):
         _measure_room(pool, slots[k], first, stop)
     for last in range(stop - 1, kept - 1, -1):
-        worst = last
+        worst, least = last, pool.crowding[slots[last]]
         for k in range(first, last):
-            worst = k if pool.crowding[slots[k]] < pool.crowding[slots[worst]] else worst
+            if pool.crowding[slots[k]] < least:
+                worst, least = k, pool.crowding[slots[k]]
         gone = slots[worst]
         slots[worst], slots[last] = slots[last], gone
         for place in range(pool.flaws, width):
