@@ -19,11 +19,12 @@ NEVER = 40.0  # temperatures. No random number of ours is so small as to accept 
 
 @dataclass(frozen=True)
 class AcceptanceSchedule:
-    """Acceptance starts at 1, and halves until `stop_chains` chains would together take less than half a loss."""
+    """Acceptance starts at `first`, and halves until `stop_chains` chains would together take less than half a loss."""
 
     chain_length: int
     half_life: float | None = None  # in chains. By default, whatever spreads the halvings over the budget
     stop_chains: int = 10
+    first: float = 1.0  # less keeps the structure of a good start
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,7 @@ class Thermostat(Bundle):
     chain_length: int
     half_life: float = 0.0  # or 0 to follow the clock
     stop_chains: int = 0  # or 0 for a geometric schedule
+    first: float = 1.0
     hot: float = 0.0
     cold: float = 0.0
     # A selection among many takes `ceiling` × share ^ `power` of the losses, of which Metropolis would take a share.
@@ -70,6 +72,7 @@ def new_thermostat(schedule: AcceptanceSchedule | GeometricSchedule, places: int
     )
     if isinstance(schedule, GeometricSchedule):
         return thermostat.replace(hot=schedule.hot, cold=schedule.cold)
+    thermostat.first = thermostat.target = thermostat.share = schedule.first
     return thermostat.replace(half_life=schedule.half_life or 0.0, stop_chains=schedule.stop_chains)
 
 
@@ -114,9 +117,10 @@ def _begin_chain(thermostat: Thermostat, reached: float) -> None:
     thermostat.chains += 1
     if thermostat.half_life > 0.0:
         thermostat.cooled = thermostat.stop_chains * thermostat.target * thermostat.chain_length <= 0.5
-        aim_at(thermostat, math.pow(0.5, thermostat.chains / thermostat.half_life))
+        aim_at(thermostat, thermostat.first * math.pow(0.5, thermostat.chains / thermostat.half_life))
     elif thermostat.stop_chains:
-        aim_at(thermostat, math.pow(0.5 / thermostat.stop_chains / thermostat.steps, reached))
+        last = 0.5 / thermostat.stop_chains / thermostat.steps
+        aim_at(thermostat, thermostat.first * math.pow(last / thermostat.first, reached))
     elif thermostat.hot > 0.0:
         for place in range(len(thermostat.temperature)):
             thermostat.temperature[place] = thermostat.hot * math.pow(thermostat.cold / thermostat.hot, reached)

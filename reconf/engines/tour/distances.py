@@ -138,7 +138,7 @@ def distances_of(routine: Routine, cities: int, welded: bool, native: bool) -> D
 
 
 def cities_to_measure(cities: int) -> NDArray[np.int64]:
-    return np.arange(cities) if cities <= TABLED else np.random.default_rng(0).permutation(cities)[:500]
+    return np.arange(cities) if cities <= TABLED else np.sort(np.random.default_rng(0).permutation(cities)[:500])
 
 
 def measured_distances(matrix: NDArray[np.float64], routine: Routine, cities: int, welded: bool) -> Distances:
@@ -154,7 +154,7 @@ def measured_distances(matrix: NDArray[np.float64], routine: Routine, cities: in
         cities=cities,
         welded=welded,
         symmetric=symmetric,
-        matrix=matrix if len(matrix) == cities else floats(0),
+        matrix=matrix if len(matrix) == cities <= TABLED else floats(0),
         routine=routine,
         forbidden=forbidden,
     )

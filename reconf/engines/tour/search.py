@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,15 +9,15 @@ import numpy as np
 from reconf.engines.tour.chains import DEPTH, Chain, improve_from, is_weld
 from reconf.engines.tour.distances import WIDTH, Distances, Map, cost
 from reconf.engines.tour.ring import JOURNAL, Ring, after, empty_ring, replay, reverse, rewind, steps
-from reconf.native import Bundle, Ints, Random, Routine, below, chance, ints, kernel, uniform, view
+from reconf.native import Bundle, Ints, Random, Routine, below, chance, ints, kernel, view
+from reconf.search.acceptance import AcceptanceSchedule, Thermostat, accepts, advance, new_thermostat
 from reconf.search.clock import Clock, progress, running
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 REPAIRS = 32  # the most cities that one evaluation starts chains from
-HEAT = 0.3  # the first temperature, in costs of a typical edge
-AMPLE = 50.0  # kicks for each city. A round with fewer starts cooler
+SCHEDULE = AcceptanceSchedule(chain_length=500, first=0.1)  # of the kicks that leave the tour longer
 WALK = 25  # steps between the cuts of a kick
 
 
@@ -28,7 +27,7 @@ class Kicking(Bundle):
     chain: Chain
     clock: Clock
     random: Random
-    edge: float
+    thermostat: Thermostat
     pause: float = 2.0  # the progress at which to return
 
     queue: Ints  # a circle of the cities to start chains from
@@ -131,13 +130,11 @@ def _choose_cuts(kicking: Kicking) -> int:
 
 @kernel
 def _decide(kicking: Kicking) -> None:
-    ring, clock = kicking.ring, kicking.clock
-    share = progress(clock)
-    budget = (clock.evaluations - clock.first) / max(share, 0.01) / (AMPLE * ring.cities)
-    temperature = HEAT * kicking.edge * min(1.0, budget) * max(0.0, 0.95 - share)
+    advance(kicking.thermostat, kicking.clock, 1)
     kicking.kicked = False
-    if kicking.change > kicking.chain.noise - temperature * math.log(uniform(kicking.random)):
-        rewind(ring, 0)
+    forbidden = kicking.change > kicking.distances.forbidden / 2
+    if forbidden or not accepts(kicking.thermostat, kicking.random, 0, kicking.change - kicking.chain.noise):
+        rewind(kicking.ring, 0)
         kicking.change = 0.0
         return
     if not kicking.saved and kicking.change > kicking.chain.noise:
@@ -188,7 +185,7 @@ class TourSearch:
             chain=chain,
             clock=self.clock,
             random=random,
-            edge=_typical_edge(known),
+            thermostat=new_thermostat(SCHEDULE),
             queue=ints(cities),
             queued=ints(cities),
             cuts=ints(8),
@@ -220,10 +217,3 @@ class TourSearch:
         if self.kicking.distances.welded and tour[1] == len(tour) - 2:
             tour[1:] = tour[:0:-1].copy()
         return tour
-
-
-def _typical_edge(known: Map) -> float:
-    """How much dearer a city's fourth candidate is than its first, which no constant in the costs can change."""
-    costs = np.minimum(view(known.forward.cost).reshape(-1, WIDTH), known.distances.forbidden)
-    allowed = costs[costs[:, 3] < known.distances.forbidden]
-    return float(np.mean(allowed[:, 3] - allowed[:, 0])) if len(allowed) else 0.0
