@@ -40,7 +40,7 @@ def percent(value: float, reference: float) -> str:
 
 def solved(spec: dict[str, Any] | Path, seconds: float, **settings: Any) -> dict[str, Any]:
     result = reconf.solve(reconf.load(spec), time=seconds, seed=1, **settings).to_dict()
-    assert result["status"] != "incomplete", spec
+    assert result["status"] != "incomplete", result["unassigned"][:1]
     return result
 
 
@@ -141,7 +141,7 @@ def main() -> None:
     options = parser.parse_args()
     scale = 0.03 if options.quick else 1.0
     print(describe_machine("scipy"))
-    solved(town(20, 20, 0.3, True, 1).spec(), 0.1)  # so that compiling is in no figure
+    solved(town(40, 40, 0.3, True, 1).spec(), 0.1)  # so that compiling is in no figure
     with tempfile.TemporaryDirectory() as folder:
         large_town(options, scale, Path(folder))  # first, since a child's peak memory is at least its parent's
         walks(options, scale)

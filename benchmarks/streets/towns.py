@@ -46,7 +46,7 @@ class Town:
 
 
 def town(links: int, required: int, one_way: float, turns: bool, seed: int) -> Town:
-    """`one_way` is about the share of links that are."""
+    """Of at least 24 links. `one_way` is about the share that are."""
     draw = random.Random(seed)
     side = math.ceil(math.sqrt(links / 1.7)) + 1
     nodes = [

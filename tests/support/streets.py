@@ -30,7 +30,7 @@ def random_network(seed, vehicles=0, depot=True):
     draw = random.Random(seed)
     nodes = range(draw.randint(3, 6))
     pairs = [(k, draw.randrange(k)) for k in nodes[1:]] + [draw.choices(nodes, k=2) for _ in range(draw.randint(2, 5))]
-    needed = draw.sample(range(len(pairs)), min(len(pairs), draw.randint(1, 5)))
+    needed = draw.sample(range(len(pairs)), min(len(pairs), draw.randint(1, 4)))
     links = [
         {"id": k, "from": start, "to": end, "cost": draw.randint(0, 20) / draw.choice([1, 1, 10])}
         | {"one_way": draw.random() < 0.25, "required": k in needed, "both_sides": draw.random() < 0.12}

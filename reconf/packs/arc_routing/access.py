@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Collection, Container, Iterable, Iterator
 from functools import cache
 from typing import NamedTuple
 
@@ -42,9 +42,10 @@ class Access:
         for service in network.services:
             work.update({part[way.entry] for way in spots.ways(service) if part[way.entry] == part[way.exit]})
         sizes = Counter(part)
-        choices = (
-            [part[way.entry] for way in spots.ways(Service(0.0, junction=network.via))] if network.via >= 0 else work
-        )
+        # Where no service lies on a round trip, the largest part serves to tell what cuts them off.
+        choices: Collection[int] = work or [root for root, size in sizes.items() if size > 1]
+        if network.via >= 0:
+            choices = [part[way.entry] for way in spots.ways(Service(0.0, junction=network.via))]
         return [max(choices, key=lambda root: (work[root], sizes[root], -root))] if choices else []
 
     def is_open(self, way: Way, depot: int) -> bool:
@@ -117,14 +118,18 @@ class Access:
         start, end = (streets.junctions[junction].id for junction in (streets.head(passage), streets.tail(passage)))
         return [f"{link.id} is one-way from {start} to {end}"]
 
+    def _origin(self) -> int:
+        """The junction that a walk would set out from, where the streets allow no round trip."""
+        network, first = self.network, self.network.services[0]
+        if network.via >= 0:
+            return network.via
+        return network.streets.tail(first.passages[0]) if first.passages else first.junction
+
     def _relaxed(self, inward: bool) -> tuple[Container[int], dict[int, tuple[int, int]]]:
         """Chains over passages that count the restrictions that they break, from the open streets or back to them."""
         streets, spots = self.network.streets, self.spots
         known = set().union(*(self._reached if inward else self._leading_back).values())
-        spot_of, homes = (
-            spots.start if inward else spots.end,
-            {*spots.depots, *([self.network.via] if not known else [])},
-        )
+        spot_of, homes = spots.start if inward else spots.end, {*spots.depots, *([] if known else [self._origin()])}
         junction_of = streets.tail if inward else streets.head
 
         def barred(passage: int) -> float:

@@ -58,7 +58,7 @@ def _check_formulas(reader: Reader) -> None:
 def _constant(reader: Reader, key: str, wanted: Value) -> Value:
     formula = reader.formula(key, wanted)
     with reader.findings.catching():
-        value = formula and compile_closure(formula, reader.spec.scope.epoch)()
+        value: Value = compile_closure(formula, reader.spec.scope.epoch)() if formula else None
         if formula and wanted == NUMBER and value is not None and not 0 <= value < math.inf:
             raise SpecError(
                 Fault(f"{key} is {value:g}", formula.source.place, "It must be a finite number, 0 or more.")
@@ -147,10 +147,8 @@ def _stretch(reader: Reader, service: Service) -> float:
 
 def _with_shares(vehicles: Sequence[Vehicle], demand: float) -> list[Vehicle]:
     """In proportion to capacity. Those with no limit on their trips make as few as the demand allows."""
-    weights = [
-        min(vehicle.capacity, demand) if any(v.capacity == math.inf for v in vehicles) else vehicle.capacity
-        for vehicle in vehicles
-    ]
+    unbounded = any(vehicle.capacity == math.inf for vehicle in vehicles)
+    weights = [min(vehicle.capacity, demand) if unbounded else vehicle.capacity for vehicle in vehicles]
     limited = sum(weight * v.trips for weight, v in zip(weights, vehicles, strict=True) if v.trips < math.inf)
     each_round = sum(weight for weight, v in zip(weights, vehicles, strict=True) if v.trips == math.inf)
     total = limited + (each_round * max(1, math.ceil((demand - limited) / each_round)) if each_round else 0.0)

@@ -145,7 +145,7 @@ def _nodes_by_position(
     streets: Streets, lines: Sequence[Lines], uses: Counter[str], findings: Findings
 ) -> dict[str, str]:
     listed: dict[str, str] = {}
-    faults = []
+    faults: list[Fault] = []
     for junction in streets.junctions:
         assert junction.row is not None
         name = point_name(junction.point, streets.degrees) if junction.point else junction.id

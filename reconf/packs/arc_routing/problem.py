@@ -74,7 +74,8 @@ class ArcRouting(PackProblem[Solution]):
     def search(self, settings: Solver, earlier: Plan | None) -> Search[Solution]:
         from reconf.packs.arc_routing.search.run import StreetSearch
 
-        return StreetSearch(self.spec, self.assignment, settings, earlier and self.assignment.solution_of(earlier))
+        start = self.assignment.solution_of(earlier) if earlier else None
+        return StreetSearch(self.spec, self.assignment, settings, start)
 
     def plan(self, solution: Solution) -> Mapping[str, Any]:
         return {"routes": written_routes(self.assignment, solution)}

@@ -40,8 +40,7 @@ class Reader:
         listed, junctions = self.spec.tables.get("nodes") or Table("nodes"), self.streets.junctions
         if listed.rows and len(listed.rows) == len(junctions):
             return listed
-        rows = [(junction.id, junction.row, {}) for junction in junctions]
-        return _table("nodes", {"id": STRING, **listed.fields}, rows)
+        return _table("nodes", {"id": STRING, **listed.fields}, [(each.id, each.row, {}) for each in junctions])
 
     @cached_property
     def pieces(self) -> Table:
@@ -68,7 +67,7 @@ class Reader:
         source, variables = self.hooks.source(key), self.variables(key)
         if source is None and table and any(row.fields.get(column) is not None for row in table.rows):
             source = Source(f"{next(iter(variables))}.{column}", self.place(f"data.{table.name}"))
-        return source and self.hooks.checked(source, wanted, variables)
+        return self.hooks.checked(source, wanted, variables) if source else None
 
     def values(self, key: str, wanted: Type | None, table: Table, column: str = "") -> list[Value]:
         formula = self.formula(key, wanted, table, column) if table.rows else None
@@ -164,7 +163,7 @@ class Reader:
 
 
 def _part_of(amount: float | None, link: Link) -> float | None:
-    return amount if amount in (None, math.inf) else amount * link.part  # type: ignore[operator]
+    return amount if amount is None or amount == math.inf else amount * link.part
 
 
 def _table(name: str, fields: dict[str, Type], rows: Sequence[tuple[str, Row | None, Mapping[str, Value]]]) -> Table:

@@ -9,7 +9,7 @@ from reconf.errors import Fault, SpecError
 from reconf.formula import compile_closure, free_variables
 from reconf.formula.nodes import Formula
 from reconf.formula.types import NUMBER
-from reconf.formula.values import Row
+from reconf.formula.values import Row, Value
 from reconf.packs.arc_routing.layout import id_text, report
 from reconf.packs.arc_routing.reading import Reader
 from reconf.schedule.checking.wording import about
@@ -85,7 +85,7 @@ def _turns_of(reader: Reader, row: Row, pieces: dict[str, list[int]]) -> list[Tu
     return [turn for turn, name in zip(turns, shared, strict=True) if name == node]
 
 
-def _by_formula(reader: Reader, formula: Formula, listed: dict[Turn, Row]) -> dict[Turn, float]:
+def _by_formula(reader: Reader, formula: Formula, listed: dict[Turn, Row]) -> dict[Turn, Value]:
     streets, used, source = reader.streets, free_variables(formula.body), formula.source
     if "angle" in used and (bare := next((link for link in streets.links if not link.shape), None)):
         hint = "List every node in nodes, with x and y or with lat and long. Without them, link = next tells a U-turn."

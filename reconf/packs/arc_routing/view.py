@@ -14,6 +14,7 @@ from reconf.packs.arc_routing.network import Network, Service
 from reconf.packs.arc_routing.verifier import Route
 from reconf.report.figures import counted, grouped
 from reconf.report.pictures import bars
+from reconf.report.tables import Entry
 
 
 def view_of(
@@ -70,7 +71,7 @@ def _headlines(network: Network, routes: Sequence[Route], terms: Mapping[str, fl
 
 
 def _routes_listing(network: Network, routes: Sequence[Route]) -> Listing:
-    rows = [
+    rows: list[list[Entry]] = [
         [
             route.name,
             sum(step.serve for step in route.steps) + len(route.stops),

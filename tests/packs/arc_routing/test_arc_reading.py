@@ -105,6 +105,19 @@ def test_a_street_that_is_cut_off_is_named_with_the_cause(links, turns, detail, 
 
 
 @pytest.mark.parametrize(
+    ("links", "turn_cost", "cause"),
+    [
+        ([*(f"{link} optional" for link in SQUARE), "x a p 1 one_way"], 0, "x is one-way from a to p"),
+        (["x a p 1 one_way"], 0, "x is one-way from a to p"),
+        (["x a p 1"], "if(link = next, inf, 0)", "the U-turn on x at p is forbidden"),
+    ],
+)
+def test_the_cause_is_named_when_no_street_can_be_served(links, turn_cost, cause):
+    (left_out,) = solve(spec_of(links, {"turn_cost": turn_cost}), 20)["unassigned"]
+    assert left_out["detail"] == f"link x cannot be left: {cause}"
+
+
+@pytest.mark.parametrize(
     ("spec", "message"),
     [
         (spec_of(["s a b -1"]), "the cost of s is -1"),

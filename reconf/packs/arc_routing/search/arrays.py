@@ -128,7 +128,7 @@ class Arrays:
             nearby_width=NEARBY,
             nearby=nearby,
             link=[each.link for each in services] + [-1] * homes,
-            ends=ends,
+            ends=[end for pair in ends for end in pair],
             degree=list(map(len, streets.leaving)),
             first_touching=first_touching,
             touching=touching,
@@ -180,7 +180,7 @@ class Arrays:
             frontier=frontier,
             first_seed=[0, *accumulate(map(len, seeds))],
             seed=[spot for own in seeds for spot in own],
-            owner=owners,
+            owner=list(owners),
             first_item=items[0],
             item=items[1],
             listed=ints(len(seeds)),
@@ -193,6 +193,11 @@ class Arrays:
             if low == 0 or not self._late():
                 run(low, min(low + _BATCH, len(seeds)))
         return nearest, distance
+
+
+def blank(kind: Callable[[int], Any], length: int, *names: str) -> dict[str, Any]:
+    """An array of zeros for each of a bundle's fields."""
+    return {name: kind(length) for name in names}
 
 
 def _scratch(spots: int, moves: int) -> dict[str, Any]:

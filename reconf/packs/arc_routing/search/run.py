@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
 
 from reconf.errors import Fault, Place, SpecError
 from reconf.native import Random, Routine
@@ -29,10 +30,14 @@ from reconf.search.searcher import Score
 from reconf.spec.schema import Solver
 from reconf.spec.spec import Spec
 
+if TYPE_CHECKING:
+    from reconf.native.ahead import Job
+
 POPULATION = 50
 MOST_GENES = 25_000_000
-# The linear program's size, which keeps each round under a second; its size for each second allowed; its share of those.
-LARGEST_PROGRAM, PROGRAM_PACE, PROGRAM_SHARE = 16_000, 3000, 0.6
+LARGEST_PROGRAM = 16_000  # its rows and columns, at which a round still takes under a second
+PROGRAM_PACE = 3000  # rows and columns for each second allowed
+PROGRAM_SHARE = 0.6  # of the time
 
 
 class StreetSearch(Search[Solution]):
@@ -45,13 +50,13 @@ class StreetSearch(Search[Solution]):
         self._arrays: Arrays | None = None
         if self._algorithm == "memetic":
             self._check_memetic()
-            own = [(evolve, Population)]
+            own: list[Job] = [(evolve, Population)]
         else:
             own = [(anneal, Annealing), (rebuild, Trial), (polish, Polisher)]
             own += [(take_turn, Market)] if self._algorithm == "agents" else [(gap, Gaps)]
         self.kernels = [(survey_sources, Survey), (scan, Scanner), *own]
         formula = assignment.network.district_cost
-        self._pricing = formula and pricing_of(formula, spec.scope.epoch, self._native)
+        self._pricing = pricing_of(formula, spec.scope.epoch, self._native) if formula else None
         count = len(assignment.services)
         self.first_round = min(7.0, max(0.02, count**1.5 / 1000)) / (1 if self._native else 20)
         self.bound = None if formula or assignment.cut_off else self._least_cost()

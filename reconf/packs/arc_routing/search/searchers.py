@@ -10,7 +10,7 @@ from reconf.native import Random, Routine, floats, ints, view
 from reconf.packs.arc_routing import ArcSettings
 from reconf.packs.arc_routing.search.agents import Market, take_turn
 from reconf.packs.arc_routing.search.annealing import Annealing, anneal
-from reconf.packs.arc_routing.search.arrays import Arrays
+from reconf.packs.arc_routing.search.arrays import Arrays, blank
 from reconf.packs.arc_routing.search.insertion import Inserter
 from reconf.packs.arc_routing.search.local_search import Walk
 from reconf.packs.arc_routing.search.memetic import DPX, OX, PMX, Population, evolve
@@ -44,13 +44,13 @@ class Annealer:
             inserter=inserter,
             random=random,
             keys=floats(count),
-            **{name: ints(count) for name in ("pool", "left_out", "spare")},
+            **blank(ints, count, "pool", "left_out", "spare"),
         )
         polisher = Polisher(
             plan=plan,
             random=random,
             label=floats(count),
-            **{name: ints(count) for name in ("inside", "members", "hop", "reached", "parent", "tips", "ring")},
+            **blank(ints, count, "inside", "members", "hop", "reached", "parent", "tips", "ring"),
         )
         move = Routine.of(rebuild, trial, native=native)
         self._annealing = Annealing(
@@ -121,7 +121,7 @@ class Breeder:
             impassable=math.ceil(count * arrays.longest_trip()),
             noise=1e-7 * arrays.typical_cost,
             leg=floats(count),
-            **{name: ints(count) for name in ("order", "way", "place", "restless", "spare")},
+            **blank(ints, count, "order", "way", "place", "restless", "spare"),
         )
         self._population = Population(
             walk=walk,
@@ -131,11 +131,11 @@ class Breeder:
             size=size,
             orders=ints(2 * size * count),
             ways=ints(2 * size * count),
-            **{name: floats(size) for name in ("lengths", "child_lengths", "fitness")},
+            **blank(floats, size, "lengths", "child_lengths", "fitness"),
             ranking=ints(size),
             mutants=ints(mutants),
             couples=ints(2 * pairs),
-            **{name: ints(count) for name in ("marks", "first_next", "second_next", "best")},
+            **blank(ints, count, "marks", "first_next", "second_next", "best"),
         )
         self._evolve = Routine.of(evolve, self._population, native=native)
 

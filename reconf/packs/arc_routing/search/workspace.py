@@ -14,7 +14,7 @@ from reconf.formula.nodes import Formula, Read
 from reconf.formula.scope import Epoch
 from reconf.formula.types import NUMBER
 from reconf.native import ABSENT, Routine, floats, ints, kernel, view
-from reconf.packs.arc_routing.search.arrays import Arrays
+from reconf.packs.arc_routing.search.arrays import Arrays, blank
 from reconf.packs.arc_routing.search.plan import ROUTE_SLOTS, SERVICE_SLOTS, District, Plan
 from reconf.packs.arc_routing.search.scanning import Scanner, scan
 from reconf.packs.arc_routing.walks import Solution
@@ -62,12 +62,9 @@ class Workspace:
             has_formula=pricing is not None,
             formula=pricing.bind(district).routines[0] if pricing else ABSENT,
             district=district,
-            **{name: ints(count) for name in ("after", "before", "way", "route", "noted", "best_after", "best_way")},
-            **{
-                name: ints(routes)
-                for name in ("head", "size", "links", "degrees", "faulty", "route_noted", "best_head")
-            },
-            **{name: floats(routes) for name in ("load", "length", "price")},
+            **blank(ints, count, "after", "before", "way", "route", "noted", "best_after", "best_way"),
+            **blank(ints, routes, "head", "size", "links", "degrees", "faulty", "route_noted", "best_head"),
+            **blank(floats, routes, "load", "length", "price"),
             leg=floats(count),
             was=ints(SERVICE_SLOTS * count),
             was_leg=floats(count),
