@@ -10,7 +10,7 @@ from reconf.formula import check, check_definitions, compile_closure
 from reconf.formula.conversions import is_invalid
 from reconf.formula.nodes import Formula, Source, walk
 from reconf.formula.scope import Scope
-from reconf.formula.types import BOOLEAN, NUMBER, STRING, RowOf, Type
+from reconf.formula.types import BOOLEAN, INTERVAL, NUMBER, STRING, ListOf, RowOf, Type
 from reconf.formula.values import Table, Value
 from reconf.schedule.checking.rows import RowValues
 from reconf.spec.findings import Findings
@@ -18,6 +18,7 @@ from reconf.spec.spec import Spec
 from reconf.spec.vocabulary import Hook, installed_pack
 
 _WANTED: dict[Any, Type] = {float: NUMBER, bool: BOOLEAN, str: STRING}
+_CONSTANTS = (*_WANTED.values(), INTERVAL, ListOf(NUMBER), ListOf(INTERVAL))
 
 
 class Hooks:
@@ -31,6 +32,12 @@ class Hooks:
         self._values = RowValues(spec, self.findings)
         hooks = (*self._pack.hooks.values(), *self._pack.display.values())
         self.findings.faults += check_definitions(self.scope, [name for hook in hooks for name in hook.variables])
+        for key, hook in self._pack.hooks.items():
+            if hook.choices and self.word(key) not in ("", *hook.choices):
+                message = f"{key} must be {' or '.join(hook.choices)}"
+                self.findings.fault(
+                    message, Place(spec.file, key=f"data.{key}"), "Correct it, or give it another name."
+                )
 
     def source(self, key: str) -> Source | None:
         """As written; or else the column of its name, the constant of its name in `data`, or the default.
@@ -47,8 +54,8 @@ class Hooks:
             if rows and name in rows[0].fields and any(row.fields[name] is not None for row in rows):
                 return Source(f"{variable}.{name}", place)
         entry = spec.scope.data.get(name)
-        if entry and entry.type in _WANTED.values() and entry.value is not None and not hook.choices:
-            return Source(name, place)
+        if entry and entry.type in _CONSTANTS and entry.value is not None:
+            return Source(str(entry.value) if hook.choices else name, place)
         return None if hook.default is None else Source(hook.default, place)
 
     def word(self, key: str) -> str:

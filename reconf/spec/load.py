@@ -33,7 +33,13 @@ from reconf.spec.formulas import FormulaReader
 from reconf.spec.grid import field_name
 from reconf.spec.mentions import Mentions
 from reconf.spec.origin import Origin, detached
-from reconf.spec.pack_data import check_pack_data, missing_table, warn_of_misnamed_entries, with_pack_types
+from reconf.spec.pack_data import (
+    check_pack_data,
+    missing_table,
+    warn_of_misnamed_columns,
+    warn_of_misnamed_entries,
+    with_pack_types,
+)
 from reconf.spec.raw import Map
 from reconf.spec.spec import Spec
 from reconf.spec.structure import validated
@@ -112,7 +118,9 @@ def _read(document: Map, pack: Vocabulary, file: str | None, files: Files, findi
     chosen_from = {need["from"] for need in semantics.section("needs").values() if need and need.get("from")}
     data.read(scope, chosen_from | {name for name, table in pack.tables.items() if table.ids})
     readings = data.readings()
-    check_pack_data(document, pack, {reading.name: reading for reading in readings}, findings)
+    by_name = {reading.name: reading for reading in readings}
+    check_pack_data(document, pack, by_name, findings)
+    warn_of_misnamed_columns(document, pack, by_name, context.mentions.fields, findings)
     warn_of_misnamed_entries(document, pack, context.mentions.names, findings)
     _check_names(document, scope, findings)
     scope = replace(scope, data={**scope.data, **data.values})

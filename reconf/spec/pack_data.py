@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from difflib import SequenceMatcher
+from functools import partial
 
 from reconf.errors import Fault, Place, SpecError, nearest
 from reconf.spec.document import merged
 from reconf.spec.findings import Findings
 from reconf.spec.raw import Home, Map, Spot, adopt
 from reconf.spec.spec import Reading
-from reconf.spec.vocabulary import Vocabulary, installed_packs
+from reconf.spec.vocabulary import Hook, Vocabulary, installed_packs
 
 NO_COLUMN = "(no column)"
+_ALIKE = 0.8
 
 
 def with_pack_types(document: Map, name: str, pack: Vocabulary, file: str | None) -> Map:
@@ -59,3 +62,32 @@ def warn_of_misnamed_entries(document: Map, pack: Vocabulary, read: set[str], fi
         if name not in data and (match := nearest(name, unread)):
             hint = f"If it is what this pack calls {name}, rename it."
             findings.warn(f"nothing reads {match}", data.place(match, "data"), hint)
+
+
+def warn_of_misnamed_columns(
+    document: Map, pack: Vocabulary, readings: Mapping[str, Reading], read: set[str], findings: Findings
+) -> None:
+    """A hook would silently take its default if its column had a slightly wrong name."""
+    written = document.section("semantics")
+    for name, reading in readings.items():
+        # A column that the pack declares has had its warning already.
+        taken = {*written, *document.section("data"), *reading.fields}
+        absent = [key for key, hook in pack.hooks.items() if key not in taken and _table_of(hook) == name]
+        for column in (column for column in reading.fields if column not in read and column != "id"):
+            match = max(absent, key=partial(_likeness, column), default=None)
+            if match and _likeness(column, match) >= _ALIKE:
+                message = f"nothing reads the column {column} of {name}"
+                hint = f"If it is what this pack calls {match}, rename it."
+                findings.warn(message, document.section("data").place(name, "data"), hint)
+
+
+def _table_of(hook: Hook) -> str | None:
+    return next(iter(hook.variables.values()), None)
+
+
+def _likeness(column: str, hook: str) -> float:
+    """1 for the same letters in another order, as in buffer_min. Further words, as in service_rate, just suffice."""
+    if sorted(column.replace("_", "")) == sorted(hook.replace("_", "")):
+        return 1.0
+    contained = set(hook.split("_")) <= set(column.split("_"))
+    return max(SequenceMatcher(None, column, hook).ratio(), _ALIKE if contained else 0.0)
