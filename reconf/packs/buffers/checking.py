@@ -24,6 +24,7 @@ _PARETO = {
 def goal_scope(spec: Spec) -> Scope:
     figures = figure_functions(_OVERALL, _BY_STATION, spec.tables["stations"])
     absent = {"station": "This formula is not about one station. To go through them all, write: … for s in stations."}
+    absent |= {name: f"For the sum over the stations, write {_PARETO[name]}." for name in ("buffers", "rates")}
     return replace(spec.scope, functions={**spec.scope.functions, **figures}, absent={**spec.scope.absent, **absent})
 
 

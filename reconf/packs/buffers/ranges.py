@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
+from itertools import pairwise
 
 from reconf.errors import Fault, SpecError
-from reconf.formula.types import NUMBER, ListOf
+from reconf.formula.types import INTERVAL, NUMBER, ListOf
 from reconf.formula.values import Row, Value
 from reconf.pack import Hooks
 from reconf.packs.buffers.network import Design, Network, Ranges
@@ -35,7 +37,7 @@ def check_ranges(hooks: Hooks, network: Network | None) -> Ranges | None:
 def _limits(hooks: Hooks, key: str) -> list[Limits]:
     """The hook itself gives one value or both ends, and takes precedence over those for the least and the most."""
     rows, limits = hooks.spec.tables["stations"].rows, []
-    given: list[Value] = hooks.values(key, ListOf(NUMBER))
+    given = _spans(hooks, key)
     ends = zip(hooks.values(f"min_{key}", float), hooks.values(f"max_{key}", float), strict=True)
     for row, own, (least, most) in zip(rows, given, ends, strict=True):
         if own and len(own) > 2:
@@ -47,6 +49,21 @@ def _limits(hooks: Hooks, key: str) -> list[Limits]:
             hooks.findings.fault(message, row.place, "Correct one of the two.")
         limits.append((least, most))
     return limits
+
+
+def _spans(hooks: Hooks, key: str) -> list[Value]:
+    """An interval, such as 2..8 in a cell, stands for its two ends, and for a buffer so does range(2, 8)."""
+    formula = hooks.formula(key, None)
+    if formula is None:
+        return [None] * len(hooks.spec.tables["stations"].rows)
+    if formula.body.type == INTERVAL:
+        return [span and [span["start"], span["end"]] for span in hooks.values(key, INTERVAL)]
+    lists: list[Value] = hooks.values(key, ListOf(NUMBER))
+    return [[own[0], own[-1]] if key == "buffer" and own and _consecutive(own) else own for own in lists]
+
+
+def _consecutive(numbers: Sequence[float | None]) -> bool:
+    return all(low is not None and high == low + 1 for low, high in pairwise(numbers))
 
 
 def _buffers(station: Row, least: float | None, most: float | None) -> tuple[int, int]:

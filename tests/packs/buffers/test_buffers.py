@@ -166,3 +166,10 @@ def test_a_faulty_spec_is_refused(changes, message):
 def test_a_faulty_design_is_refused(buffers, message):
     with pytest.raises(reconf.SpecError, match=message):
         reconf.verify(load(), {**DESIGN, "buffer": buffers})
+
+
+@pytest.mark.parametrize(("cell", "formula"), [("2..5", None), (None, "interval(2, 5)"), (None, "range(2, 5)")])
+def test_a_range_may_be_an_interval(cell, formula):
+    result = reconf.solve(load([{"id": 1, "buffer": cell}], None, buffer=formula, rate=8), max_evals=400)
+    blocking = [(1 - 5 / 8) * (5 / 8) ** size / (1 - (5 / 8) ** (size + 1)) for size in range(2, 6)]
+    assert values_of(result) == pytest.approx(np.transpose([range(2, 6), [8] * 4, blocking]))
