@@ -5,9 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from reconf.errors import Fault, SpecError
+from reconf.report.figures import json_time
 from reconf.spec.findings import Findings
 from reconf.spec.grid import Sheet, field_name
+from reconf.spec.notation import Notation
 from reconf.spec.numerals import marks_shown, parse_number
+from reconf.spec.scalars import CellReader
+from reconf.spec.timeline import Timeline
 
 
 def texts_under(sheet: Sheet, heading: str) -> Sequence[str]:
@@ -32,3 +36,18 @@ def numbers_under(sheet: Sheet, headings: Sequence[str]) -> list[list[float]]:
     if findings.faults:
         raise SpecError(*findings.faults)
     return numbers
+
+
+def times_under(sheet: Sheet, headings: Sequence[str], timeline: Timeline) -> list[list[str]]:
+    """By column, as a JSON result has them, however the spreadsheet wrote them. An empty cell stays empty."""
+    columns, findings = [texts_under(sheet, heading) for heading in headings], Findings()
+    filled = list(dict.fromkeys(cell for cells in columns for cell in cells if cell))
+    reader = CellReader(filled, Notation(sheet.header.file, columns=columns), timeline)
+    times = [[""] * sheet.size for _ in headings]
+    for heading, cells, found in zip(headings, columns, times, strict=True):
+        for row in (row for row, cell in enumerate(cells) if cell):
+            with findings.catching(sheet.place(row, heading)):
+                found[row] = str(json_time(timeline, reader.moment(cells[row])))
+    if findings.faults:
+        raise SpecError(*findings.faults)
+    return times

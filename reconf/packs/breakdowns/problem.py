@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from reconf.engines import shop
 from reconf.errors import Fault, Place, SpecError
 from reconf.pack import Hooks, Judgement, PackProblem, Plan
+from reconf.pack.cells import times_under
 from reconf.packs.breakdowns.plans import Plans
 from reconf.packs.breakdowns.risks import expected_breakdowns, read_risks
 from reconf.packs.breakdowns.settings import BreakdownSettings
@@ -107,6 +108,8 @@ class BreakdownProblem(PackProblem[Plans]):
         if missing := [key for key in ("task", "resource", "start") if key not in columns]:
             hint = "A plan has the columns task, resource and start."
             raise SpecError(Fault(f"there is no column {missing[0]}", sheet.header, hint))
+        timed = [key for key in ("start", "end") if key in columns]
+        columns |= zip(timed, times_under(sheet, timed, self.spec.timeline), strict=True)
         return {"assignments": [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]}
 
     def verify(self, plan: Plan) -> Judgement:

@@ -192,6 +192,16 @@ def test_a_workbook_is_read_back_despite_its_rounded_dates(tmp_path):
     assert (result.status, result.objective) == ("feasible", pytest.approx(15 / 0.7 + 5))
 
 
+def test_a_plans_dates_are_read_as_spreadsheets_write_them(tmp_path):
+    more = {"time": {"start": "2027-03-22 08:00"}, "solver": {"backend": "closures"}}
+    problem = reconf.load(shop([{"id": "A", "time": 10}], more=more, duration="task.time"))
+    (tmp_path / "plan.csv").write_text("task;resource;start\nA;M;22.03.2027 12:00\n")
+    assert reconf.verify(problem, tmp_path / "plan.csv").nominal == 250
+    (tmp_path / "plan.csv").write_text("task;resource;start\nA;M;46468.5\n")
+    with pytest.raises(reconf.SpecError, match=r"line 2, column start.*count of days"):
+        reconf.verify(problem, tmp_path / "plan.csv")
+
+
 def test_a_plan_without_repairs_gets_them_and_keeps_its_idle_time(sound, tmp_path):
     (tmp_path / "plan.csv").write_text("task,resource,start\nA,M,1\nB,M,20\n")
     result = reconf.verify(sound[0], tmp_path / "plan.csv").to_dict()
