@@ -42,11 +42,14 @@ class News:
     best: Best | None  # only if it adds to what the run had
     bound: float | None
     stopped_by: str
+    warnings: tuple[str, ...] = ()  # that a pack's search has raised since the last news
 
 
 class Island:
     def __init__(self, name: Name, parcel: Parcel, settings: Solver, streams: range) -> None:
-        self.brief = Brief(parcel.open().search(settings), settings, lambda: is_halted(name[0]))
+        self._kind = parcel.open()
+        self._told = set(self._kind.warnings())
+        self.brief = Brief(self._kind.search(settings), settings, lambda: is_halted(name[0]))
         self._streams = streams
         self._runner: Runner[Any] | None = None
         self._epochs: Generator[None] | None = None
@@ -77,7 +80,9 @@ class Island:
     def _news(self, standing: Standing[Any], order: Order) -> News:
         search, best = self.brief.search, standing.best
         adds = best is not None and (search.merges or is_better(best[1], order.to_beat))
-        return News(standing.evaluations, best if adds else None, search.bound, standing.stopped_by)
+        warnings = tuple(warning for warning in self._kind.warnings() if warning not in self._told)
+        self._told.update(warnings)
+        return News(standing.evaluations, best if adds else None, search.bound, standing.stopped_by, warnings)
 
 
 # Whoever works on an island takes it out of here meanwhile.

@@ -65,7 +65,7 @@ class Islands:
     def __init__(self, cluster: Cluster, parcel: Parcel) -> None:
         self.workers = 0
         self.islands: int | None = 0
-        self.notes: list[str] = []  # of what was lost
+        self.notes: list[str] = []  # of what was lost, and the islands' warnings
         self._cluster, self._parcel, self._name = cluster, parcel, uuid.uuid4().hex
         self._posts: list[_Post] = []  # those at work
         self._all: list[_Post] = []
@@ -199,6 +199,7 @@ class Islands:
         post.searching = False
         if isinstance(value, News):
             post.news, post.evaluations, self._losses = value, value.evaluations, 0
+            self.notes += value.warnings
         elif value is True:
             post.ready = True
         elif value is False:

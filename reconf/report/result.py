@@ -104,7 +104,7 @@ class Result:
     @property
     def warnings(self) -> list[str]:
         """Those of the problem, and those about the run or about a plan that was read. They are not in the JSON."""
-        return [*self._answer.warnings(), *self._notes]
+        return list(dict.fromkeys([*self._answer.warnings(), *self._notes]))
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON result as plain dicts and lists, which are the caller's to change."""

@@ -39,12 +39,13 @@ class Stepper:
 
 class Descent(Search):
     def __init__(self, parity):
-        self.parity = parity
+        self.parity, self.warnings = parity, ["known before the search"]
 
     def first(self, late):
         return STEPS, Stepper(0).score()
 
     def teams(self, randoms):
+        self.warnings.append(f"met on island {self.parity}")
         return [[Stepper(self.parity)] for _ in randoms]
 
 
@@ -69,15 +70,27 @@ class OneByOne:
         function(*arguments)
 
 
-def descend(newest_first, **settings):
-    parities = iter((0, 1))
-    parcel = SimpleNamespace(open=lambda: SimpleNamespace(search=lambda _: Descent(next(parities))))
-    settings = Solver(backend="closures", max_evals=20_000, **settings)
-    return run_search(lambda _: Descent(0), settings, crew=Islands(OneByOne(newest_first), parcel))
+def two_islands(newest_first):
+    searches = map(Descent, (0, 1))
+
+    def opened():
+        search = next(searches)
+        return SimpleNamespace(search=lambda _: search, warnings=lambda: search.warnings)
+
+    return Islands(OneByOne(newest_first), SimpleNamespace(open=opened))
+
+
+def descend(islands, **settings):
+    return run_search(lambda _: Descent(0), Solver(backend="closures", max_evals=20_000, **settings), crew=islands)
+
+
+def test_what_a_search_warns_of_on_an_island_comes_back_once():
+    descend(islands := two_islands(newest_first=False))
+    assert islands.notes == ["met on island 0", "met on island 1"]
 
 
 @pytest.mark.parametrize("newest_first", [False, True])
 def test_islands_build_on_each_others_best(newest_first):
-    assert descend(newest_first, workers=1).solution == STEPS - 1
-    together = descend(newest_first)
+    assert descend(two_islands(newest_first), workers=1).solution == STEPS - 1
+    together = descend(two_islands(newest_first))
     assert together.solution <= STEPS - 6 and together.run.evaluations == 20_000
