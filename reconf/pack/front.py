@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,11 +11,12 @@ from typing import TYPE_CHECKING, Any
 from reconf.errors import Fault, Place, SpecError
 from reconf.pack.answer import PackAnswer
 from reconf.pack.contract import Judgement
-from reconf.pack.plan import PlanPart, read_pack_plan
-from reconf.report.front_view import front_view, point_document
+from reconf.pack.plan import PlanPart, read_pack_plan, sheets_in
+from reconf.report.front_view import POINT, front_view, point_document
 from reconf.report.report import Report
 from reconf.schedule.plans import Plan, read_plan
 from reconf.schedule.verifier import verify
+from reconf.spec.files import Files
 
 if TYPE_CHECKING:
     from reconf.schedule.problem import Problem
@@ -28,8 +30,12 @@ class _Front(PlanPart):
 
 def points_in(spec: Spec, source: str | os.PathLike[str] | Mapping[str, Any], lenient: bool) -> list[Plan]:
     """None, if the source is one schedule."""
-    if not isinstance(source, Mapping) and not (Path(source).suffix.lower() == ".json" and Path(source).exists()):
-        return []
+    if not isinstance(source, Mapping):
+        if not (path := Path(source)).is_file():
+            return []
+        if path.suffix.lower() != ".json":
+            sheets = filter(re.compile(f"{POINT} [0-9]+").fullmatch, sheets_in(Files().read(path, Place())))
+            return [read_plan(spec, f"{path}#{sheet}", lenient=lenient) for sheet in sheets]
     plan, points = read_pack_plan(source, lambda _: {}), []
     if "front" not in plan.keys:
         return []

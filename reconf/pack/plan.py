@@ -87,14 +87,18 @@ def read_pack_plan(
 
 
 def _plan_sheet(content: bytes) -> str | None:
+    return next((name for name in sheets_in(content) if name not in ("Summary", "Broken rules")), None)
+
+
+def sheets_in(content: bytes) -> list[str]:
+    """None, unless it is a workbook."""
     if not content.startswith(b"PK"):
-        return None
+        return []
     import io
 
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
-        names = CalamineWorkbook.from_filelike(io.BytesIO(content)).sheet_names
+        return CalamineWorkbook.from_filelike(io.BytesIO(content)).sheet_names
     except CalamineError:
-        return None  # reading it again gives the reason
-    return next((name for name in names if name not in ("Summary", "Broken rules")), None)
+        return []  # reading it again gives the reason

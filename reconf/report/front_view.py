@@ -8,8 +8,10 @@ from reconf.report import pictures
 from reconf.report.document import Document, result_document
 from reconf.report.figures import counted, grouped
 from reconf.report.report import Report
-from reconf.report.tables import schedule_table
+from reconf.report.tables import Entry, schedule_table
 from reconf.report.view import Headline, Listing, View
+
+POINT = "Point"  # with its number, the name of a point's sheet
 
 
 def point_document(report: Report) -> Document:
@@ -22,18 +24,33 @@ def front_view(reports: Sequence[Report]) -> View:
     names = list(reports[0].verdict.terms)
     values = [list(report.verdict.terms.values()) for report in reports]
     headlines = [Headline("Points", f"{len(reports):,}", "on the front")] + [
-        Headline(name, grouped(min(column)), f"at best; up to {grouped(max(column))}")
+        Headline(name, grouped(min(column)), _spread(column))
         for name, column in zip(names, zip(*values, strict=True), strict=True)
     ]
     rows = [[number, *point] for number, point in enumerate(values, 1)]
     advice = "A result saved as .html, .xlsx or .json has the schedule of each point."
-    listings = [Listing("Front", ["point", *names], rows, advice, printed=100)]
-    for number, (report, point) in enumerate(zip(reports, values, strict=True), 1):
+    listings = [Listing("Front", ["point", *names], rows, advice, printed=100), *_left_out(reports)]
+    for number, report in enumerate(reports, 1):
         table = schedule_table(report)
-        note = ", ".join(f"{name} {grouped(value)}" for name, value in zip(names, point, strict=True))
-        listings.append(Listing(f"Point {number}", table.headings, table.rows, note, group="Schedules"))
+        listings.append(Listing(f"{POINT} {number}", table.headings, table.rows, group="Schedules"))
     points = [pictures.FrontPoint(point, plan=pictures.plan_of(r)) for r, point in zip(reports, values, strict=True)]
     short = sum(not report.verdict.complete for report in reports)
-    verdict = f"{short:,} with work left out or rules broken" if short else "and every rule holds in each"
+    verdict = "and every rule holds" + " in each" * (len(reports) > 1)
+    verdict = f"{short:,} with work left out or rules broken" if short else verdict
     summary = f"{counted(len(reports), 'schedule')} on the front, {verdict}."
     return View(summary, headlines, listings, [pictures.front(names, points)])
+
+
+def _spread(values: Sequence[float]) -> str:
+    return f"at best; up to {grouped(max(values))}" if min(values) < max(values) else "at every point"
+
+
+def _left_out(reports: Sequence[Report]) -> list[Listing]:
+    """Only required tasks: leaving out an optional one is part of the trade."""
+    rows: list[list[Entry]] = [
+        [number, repr(out.task), out.reason.replace("_", " "), out.detail]
+        for number, report in enumerate(reports, 1)
+        for out in report.verdict.left_out
+        if not report.problem.optional[out.task.index]
+    ]
+    return [Listing("Left out", ["point", "task", "reason", "detail"], rows)] if rows else []

@@ -104,6 +104,9 @@ def _of_grid(grid: Grid, spec: Spec) -> PlanTable:
     sheet = as_sheet(grid, ("task",))
     headings = {field_name(heading): heading for heading in reversed(sheet.columns)}
     needed = (("task", True), ("resource", spec.resources), ("start", is_timed(spec)))
+    if "task" not in headings and ("point" in headings or "figure" in headings) and _wants_front(spec):
+        hint = 'Name one of its points in the workbook or the JSON, as in "front.xlsx#Point 1" or front.json#1.'
+        raise SpecError(Fault("this is a front, not one schedule", Place(grid.source.file), hint))
     if absent := [key for key, wanted in needed if wanted and key not in headings]:
         raise SpecError(*(_no_column(key, headings, sheet.header) for key in absent))
 
@@ -130,6 +133,10 @@ def _of_grid(grid: Grid, spec: Spec) -> PlanTable:
         return sheet.place(index, shown.get(key, key))
 
     return PlanTable(grid.source, rows, needs, place, notation, exact=False, warnings=tuple(grid.warnings))
+
+
+def _wants_front(spec: Spec) -> bool:
+    return spec.objective is not None and spec.objective.sense == "pareto"
 
 
 def _no_column(key: str, headings: Mapping[str, str], header: Place) -> Fault:

@@ -9,7 +9,7 @@ import pytest
 
 import reconf
 from tests.support.browser import chromium
-from tests.support.command import run
+from tests.support.command import QUICK, run
 
 
 def undominated(points):
@@ -123,6 +123,26 @@ def test_a_front_and_its_points_are_read_back(saved):
         reconf.verify(problem, f"{folder}/front.json#99")
     with pytest.raises(reconf.SpecError, match="point"):
         reconf.explain(problem, folder / "front.json", "T1")
+
+
+def test_a_workbook_is_read_back_whole_and_a_table_of_points_is_no_schedule(saved):
+    folder, problem, result = saved
+    whole = reconf.verify(problem, folder / "front.xlsx")
+    assert (values(whole), reconf.verify(problem, f"{folder}/front.xlsx#Point 2").warnings) == (values(result), [])
+    assert values(reconf.solve(problem, start_from=folder / "front.xlsx", max_evals=1)) == values(result)
+    with pytest.raises(reconf.SpecError, match="this is a front, not one schedule"):
+        reconf.verify(problem, folder / "front.csv")
+    with pytest.raises(reconf.SpecError, match="this is a front, not one schedule"):
+        reconf.solve(problem, start_from=folder / "front.xlsx", now=3)
+
+
+def test_required_work_that_is_left_out_is_named(tmp_path):
+    (spec := tmp_path / "spec.yaml").write_text(
+        "data: {tasks: [{id: A}, {id: Odd}, {id: Spare}], resources: [{id: M}]}\n"
+        "semantics: {duration: 1, capability: task.id = 'A', optional: task.id = 'Spare', pareto: {done: makespan}}\n"
+    )
+    ran = run("solve", spec, *QUICK)
+    assert ran.status == 1 and "1  Odd   no capable resource" in ran.out and "Spare" not in ran.out
 
 
 def test_choosing_a_point_shows_its_schedule(saved):
