@@ -9,11 +9,12 @@ from typing import Any
 
 from reconf.errors import Fault, Place, SpecError, suggestion
 from reconf.shipped import shipped_folder
-from reconf.spec import limits
+from reconf.spec import limits, schema
 from reconf.spec.encoding import decode
 from reconf.spec.files import Files
 from reconf.spec.findings import Findings, quote
 from reconf.spec.raw import Home, Map, Plain, Raw, Seq, Spot, adopt
+from reconf.spec.sources import file_and_sheet
 from reconf.spec.vocabulary import installed_packs
 from reconf.spec.yaml_reader import read_yaml
 
@@ -174,6 +175,8 @@ def _set(parent: Raw, keys: list[str], depth: int, value: Raw, spot: Spot) -> Ra
     if parent is not None and not isinstance(parent, Map):
         raise SpecError(Fault(f"{above} has no parts to set", place, f"Set {above} as a whole."))
     mapping = Map() if parent is None else parent.copy()
+    if depth == 2 and keys[0] == "data":
+        _refuse_rows_of_file(mapping, key, above, place)
     if above == "semantics" and value is not None:
         _displace(mapping, [key])
     old = mapping.get(key)
@@ -186,6 +189,13 @@ def _set(parent: Raw, keys: list[str], depth: int, value: Raw, spot: Spot) -> Ra
         kept = mapping.spots[key] if key in mapping and depth + 1 < len(keys) else spot
         mapping.put(key, _set(old, keys, depth + 1, value, spot), kept)
     return mapping
+
+
+def _refuse_rows_of_file(entry: Map, key: str, name: str, place: Place) -> None:
+    file, options = entry.get("file"), schema.keys_of(schema.DataFile)
+    if isinstance(file, str) and file_and_sheet(file) and key not in (*options, *entry):
+        hint = f"To change its rows, set {name} to a changed copy of the file. Its options are {', '.join(options)}."
+        raise SpecError(Fault(f"{name} is read from {file}, so {key} cannot be set in it", place, hint))
 
 
 def _position(items: Seq, key: str, above: str, place: Place) -> int:

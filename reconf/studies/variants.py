@@ -9,7 +9,7 @@ from typing import Any
 
 from reconf.cluster.errands import Failure
 from reconf.cluster.parcel import Parcel
-from reconf.errors import Fault, Place, SpecError, nearest
+from reconf.errors import Fault, Place, SpecError, nearest, suggestion
 from reconf.kinds import Kind, kind_of
 from reconf.spec.document import SETTING
 from reconf.spec.load import reload_spec
@@ -121,14 +121,19 @@ def _placed(fault: Fault, scenario: Scenario) -> Fault:
 
 
 def _misspellings(document: Map, scenario: Scenario) -> Iterable[Fault]:
-    """Where users choose the names, a misspelt one adds an entry, and every scenario comes out the same."""
+    """Where users choose the names, a misspelt one changes no entry, and every scenario comes out the same."""
     for key, change in scenario.changes.items():
         *above, last = steps = key.split(".")
         parent: Raw = document
         for step in above:
             parent = _part(parent, step)
         is_free = steps[0] in ("define", "calendars") or (len(steps) > 2 and steps[0] in ("data", "semantics"))
-        if is_free and isinstance(parent, Map) and last not in parent and (match := nearest(last, parent)):
+        known = parent if isinstance(parent, Map) else Map()
+        if not is_free or isinstance(parent, Seq | str) or last in known:
+            continue
+        if change.value is None:
+            yield Fault(f"there is no {key} to remove", change.place, suggestion(last, known))
+        elif match := nearest(last, known):
             yield Fault(f"{key} adds an entry, and changes none", change.place, f"Did you mean {match}?")
 
 

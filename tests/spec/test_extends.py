@@ -66,7 +66,7 @@ def test_faults_of_extends(tmp_path):
 @pytest.mark.parametrize("name", templates())
 def test_every_template_reads_even_when_confined(name):
     folder = templates()[name].parent
-    assert sound(folder / "spec.yaml", confine=folder).tasks.rows
+    assert any(table.rows for table in sound(folder / "spec.yaml", confine=folder).tables.values())
 
 
 def test_settings(child):

@@ -104,6 +104,17 @@ def test_leaving_work_out_never_wins_and_a_misspelt_name_warns(tmp_path):
     assert "Level at the top: large and slip." in [line.plain for line in study._lines()]
 
 
+def test_changes_that_would_change_nothing_are_pointed_out(tmp_path):
+    problem = reconf.load(endless_spec(tmp_path), settings={"semantics.require.daily cap": "makespan < 999"})
+    changes = ["semantics.require.daily cap", "semantics.require.night", "data.tasks.T1"]
+    scenarios = {key: {key: None} for key in changes} | {"gone": {"data.resources": "gone.csv"}}
+    study = reconf.sweep(problem, scenarios=scenarios, seeds=1, max_evals=1, workers=1)
+    (warning,) = study.warnings
+    assert "there is no semantics.require.night to remove" in warning and "daily cap" in warning
+    assert "data.tasks is read from work.csv, so T1 cannot be set" in study.rows[2].error
+    assert "there is no file" in study.rows[3].error and "no rows" not in study.rows[3].error
+
+
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
 def test_an_interrupted_sweep_keeps_its_runs_and_leaves_no_process(tmp_path, ending):
     arguments = ("sweep", endless_spec(tmp_path), "--vary", "solver.max_evals=5,1000000000", "--seeds", 1, "--json")

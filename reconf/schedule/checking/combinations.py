@@ -57,7 +57,8 @@ def _without_resources(spec: Spec) -> Iterator[Fault]:
 
 def _with_resources(spec: Spec) -> Iterator[Fault]:
     hooks = spec.hooks
-    if spec.resources and not spec.resources.rows:
+    was_read = any(reading.name == "resources" for reading in spec.readings)
+    if spec.resources and not spec.resources.rows and was_read:
         place = spec.places.get("data.resources", Place(spec.file))
         yield Fault("the table resources has no rows", place, "Add some, or remove the table if tasks need none.")
     if "groupable" in hooks and spec.multitasking != "grouped":
