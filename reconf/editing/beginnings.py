@@ -15,7 +15,7 @@ from typing import Any
 from reconf import api
 from reconf.editing.changes import Written
 from reconf.editing.opening import Json
-from reconf.editing.sheets import column_types, is_json
+from reconf.editing.sheets import column_types, is_json, rows_as_read
 from reconf.editing.spec_text import inline
 from reconf.errors import Fault, Place, SpecError, suggestion
 from reconf.formula.values import Matrix
@@ -108,7 +108,8 @@ def _previewed(name: str, content: bytes, sheet: str | None) -> Json:
     except SpecError as error:
         return table | {"shape": "", "notes": [], "errors": _without_keys(error.faults), "warnings": []}
     reading = next((reading for reading in spec.readings if reading.name == entry), None)
-    table["rows"] = table["rows"] or [list(reading.fields)] if reading else table["rows"]
+    if not table["rows"] and reading:
+        table["rows"] = rows_as_read(spec, entry)[: _PREVIEWED + 1] if entry in spec.tables else [list(reading.fields)]
     return table | {
         "shape": reading.shape if reading else "",
         "notes": reading.notes if reading else [],

@@ -113,7 +113,8 @@ class Form:
         return group
 
     def _rules(self) -> Group:
-        group = Group("Rules", "What can be done where, and how long it takes.", "Add a rule")
+        note = "What can be done where, and how long it takes."
+        group = Group("Rules", note if self._pack.ordinary else "Where one is empty, its default holds.", "Add a rule")
         for key, hook in self._pack.hooks.items():
             if hook.named:
                 names = self._names("semantics", key)

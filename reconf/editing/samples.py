@@ -19,6 +19,7 @@ from reconf.formula.nodes import Formula, Source, Variable, walk
 from reconf.formula.scope import Scope
 from reconf.formula.types import BOOLEAN, RowOf, Type
 from reconf.formula.values import Row, Table, Value
+from reconf.kinds import Ordinary
 from reconf.report.answer import ScheduleAnswer
 from reconf.report.figures import readable
 from reconf.schedule.checking import variable_types
@@ -52,6 +53,8 @@ def samples(opened: Opened, key: Key, plan: Callable[[], Result | None]) -> Json
         return {"note": "Its variables exist only during a search, so it has no sample values."}
     if not reads_state(formula.body):
         return _table(spec, key, compile_closure(formula, spec.timeline.epoch, {}), tables)
+    if opened.kind and type(opened.kind) is not Ordinary:
+        return {"note": "This is worked out for each plan that a run tries, so it has no sample values."}
     if (result := plan()) is None or not isinstance(result._answer, ScheduleAnswer):
         return {"note": "This formula reads a plan. Its values are shown once there is one that fits the spec."}
     return _table(spec, key, result._report.schedule.compile(formula), tables) | {"note": "On the latest plan."}
@@ -74,12 +77,13 @@ def _checked(
 
 
 def _definition_variables(spec: Spec, scope: Scope, field: Field) -> Iterator[dict[str, Type]]:
-    """A parameter has no type of its own, so the tables are tried in turn."""
+    """A parameter has no type of its own, so the tables are tried in turn: first those that share its initial."""
     definition = scope.definitions.get(field.label.partition("(")[0].strip())
     parameters = definition.parameters if definition else ()
     hooks = {name: kind for name, kind in variable_types(spec).items() if name not in scope.data}
     tables = dict.fromkeys(filter(None, [spec.tasks, spec.resources, *spec.tables.values()]))
-    for chosen in itertools.islice(itertools.product(tables, repeat=len(parameters)), _MOST_TRIED):
+    likely = [sorted(tables, key=lambda table: table.name[0] != name[0]) for name in parameters]
+    for chosen in itertools.islice(itertools.product(*likely), _MOST_TRIED):
         yield hooks | dict(zip(parameters, map(RowOf, chosen), strict=True))
 
 

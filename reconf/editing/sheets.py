@@ -16,6 +16,7 @@ from reconf.errors import Fault, Place, SpecError
 from reconf.formula import show, text_of
 from reconf.formula.values import Matrix, Value
 from reconf.spec import Grid, Spec, field_name
+from reconf.spec.pack_data import NO_COLUMN
 from reconf.spec.raw import Map, Seq
 from reconf.spec.sources import file_and_sheet, parse_grid
 
@@ -65,11 +66,10 @@ def read_table(opened: Opened, name: str) -> Json:
     else:
         derived = isinstance(data[name], Map) and "for" in data[name]
         why = "Formulas make this table from other data." if derived else "This is shown as it was read."
-        table |= {
-            "rows": _as_read(opened, name),
-            "lines": [],
-            "locked": f"{why} It is changed in the {'JSON file' if file else 'YAML'}.",
-        }
+        way = "Drop a new version of the file to change it." if file else "It is changed in the YAML."
+        table |= {"rows": _as_read(opened, name), "lines": [], "locked": f"{why} {way}"}
+    if file:
+        table["line"] = None  # the spec's text has nothing of it to edit
     return table | {"types": column_types(opened.spec, name, table["rows"][0] if table["rows"] else [])}
 
 
@@ -125,9 +125,7 @@ def _as_read(opened: Opened, name: str) -> list[list[str]]:
         raise SpecError(*opened.faults or [Fault(f"{name} has no value", Place(opened.name))])
     value = spec.scope.data[name].value
     if name in spec.tables:
-        fields = list(spec.tables[name].fields)
-        cells = ([_cell(spec, f"{name}.{field}", row.fields.get(field)) for field in fields] for row in value)
-        return [fields, *itertools.islice(cells, _MOST_CELLS // max(1, len(fields)))]
+        return rows_as_read(spec, name)
     if isinstance(value, Matrix):
         left, top = (
             list(names or map(str, range(1, size + 1)))
@@ -142,6 +140,15 @@ def _as_read(opened: Opened, name: str) -> list[list[str]]:
     if isinstance(value, dict):
         return [["key", "value"], *([key, _cell(spec, f"{name}.{key}", item)] for key, item in value.items())]
     return [["value"], *([_cell(spec, name, item)] for item in (value if isinstance(value, list) else [value]))]
+
+
+def rows_as_read(spec: Spec, name: str) -> list[list[str]]:
+    """A table under its headings, without the columns that a pack knows and the table lacks."""
+    kinds = next((reading.fields for reading in spec.readings if reading.name == name), {})
+    table = spec.tables[name]
+    fields = [field for field in table.fields if not kinds.get(field, "").endswith(NO_COLUMN)]
+    cells = ([_cell(spec, f"{name}.{field}", row.fields.get(field)) for field in fields] for row in table.rows)
+    return [fields, *itertools.islice(cells, _MOST_CELLS // max(1, len(fields)))]
 
 
 def _cell(spec: Spec, path: str, value: Value) -> str:

@@ -71,6 +71,19 @@ def test_yaml_that_cannot_be_read_is_still_there_to_edit():
     assert "not valid YAML" in found["findings"][0]["fault"].message
 
 
+def test_samples_of_a_definition_take_each_parameter_from_its_likely_table():
+    Path("spec.yaml").write_text(
+        "data: {tasks: [{id: A}], resources: [{id: M}], prices: {A: {M: 7}}}\n"
+        "define:\n  price(t, r): prices[t, r]\n"
+        "semantics:\n  duration: price(task, resource)\n  pareto: {done: makespan}\n"
+    )
+    opened = editing.open_spec("spec.yaml")
+    assert editing.samples(opened, ["define", "price(t, r)"], lambda: None)["rows"] == [
+        {"names": ["A", "M"], "value": {"text": "7"}}
+    ]
+    assert "no sample values" in editing.samples(opened, ["semantics", "pareto", "done"], lambda: None)["note"]
+
+
 def test_samples():
     Path("spec.yaml").write_text(SPEC)
     assert samples("define", "twice(t)") == {("A",): "8", ("B",): "12"}

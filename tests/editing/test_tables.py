@@ -1,5 +1,6 @@
 import csv
 import io
+import json
 import random
 from pathlib import Path
 
@@ -143,6 +144,16 @@ def test_a_dropped_file_that_cannot_be_read_says_why(name, content, message):
     (found,) = editing.preview(name, content)
     assert not found.get("readable")
     assert message in found["errors"][0].message
+
+
+def test_geojson_shows_its_own_columns_and_rows():
+    line = {"type": "LineString", "coordinates": [[0, 0], [0, 0.001]]}
+    features = [{"type": "Feature", "properties": {"id": "S1", "name": "Quay"}, "geometry": line}]
+    Path("streets.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    Path("spec.yaml").write_text("pack: arc-routing\ndata: {links: streets.geojson}\n")
+    (dropped,) = editing.preview("streets.geojson", Path("streets.geojson").read_bytes())
+    for rows in (dropped["rows"], table("spec.yaml", "links")["rows"]):
+        assert [row[:2] for row in rows] == [["id", "name"], ["S1", "Quay"]]
 
 
 def test_the_first_spec_for_one_table_solves():

@@ -183,7 +183,7 @@ export class DataTab {
     };
     const way = table.copy
       ? button("Edit a CSV copy", copy)
-      : button("Open the YAML", () => this.workspace.go("yaml", { line: table.line }));
+      : table.line && button("Open the YAML", () => this.workspace.go("yaml", { line: table.line }));
     fill(
       this.content,
       table.locked && notice("banner", html("p", {}, table.locked), html("div", { class: "tools" }, way)),

@@ -2,6 +2,7 @@
 
 import { html } from "../charts/dom.js";
 import { counted, showNumber } from "../charts/text.js";
+import { go } from "./address.js";
 import { reportFrame } from "./figures.js";
 import {
   ask,
@@ -22,14 +23,15 @@ import {
 import { tooltip } from "./plan-charts.js";
 import { PlanEditor } from "./plan-editor.js";
 import { isUnderWay, nameOf } from "./runs.js";
-import { post, resultUrl } from "./server.js";
+import { API, get, post, resultUrl } from "./server.js";
 
 const RENEW_EVERY = 5; // seconds
 const FORMATS = {
-  xlsx: ["Workbook", "The plan and a work list for each resource, for Excel"],
+  xlsx: ["Workbook", "The plan with its lists and figures, for Excel"],
   html: ["Report", "One page with the charts, to send or print"],
-  csv: ["CSV", "The plan as a plain table"],
+  csv: ["CSV", "The main table, as plain text"],
   json: ["JSON", "The whole result, for other programs"],
+  geojson: ["GeoJSON", "The routes, for a map or a GIS"],
 };
 const ENDINGS = {
   cancelled: "Stopped early. This is the best plan that was found until then.",
@@ -174,7 +176,7 @@ export class PlanTab {
       return notice(
         "bad",
         spinner(),
-        html("p", {}, "The server does not answer. The run is picked up again when it is back."),
+        html("p", {}, "The server does not answer. The best plan so far is kept, and shown when it is back."),
       );
     const { phase, seconds, evaluations } = run.progress ?? {};
     if (phase !== "searching") return null;
@@ -217,6 +219,14 @@ export class PlanTab {
     return [outdated && notice("doubtful", "The spec has changed since this run."), reportFrame(run)];
   }
 
+  #waiting() {
+    const show = async () => {
+      const ahead = (await get(`${API}/runs`)).findLast(isUnderWay);
+      if (ahead) go({ spec: ahead.request.spec, tab: "plan", run: ahead.id });
+    };
+    return empty(spinner(), "Waiting for its turn", "Another run is using the machine.", button("Show that run", show));
+  }
+
   #withoutPlan(run) {
     const solve = (label) => button(label, () => this.workspace.solve(), { kind: "primary", symbol: "play" });
     if (!run)
@@ -226,7 +236,7 @@ export class PlanTab {
         "Solving finds the best plan for the data and the rules. You can stop it at any time.",
         solve("Solve now"),
       );
-    if (run.state === "queued") return loading("Waiting for its turn", "Another run is using the machine.");
+    if (run.state === "queued") return this.#waiting();
     if (run.progress?.phase === "compiling")
       return loading(
         "Getting ready",
