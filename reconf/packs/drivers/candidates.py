@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 import time
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
+from itertools import takewhile
 
 import numpy as np
 
@@ -42,6 +44,25 @@ class Candidates:
     def numbers(self, keys: Iterable[Key]) -> Indexes:
         """Those of the shifts that are candidates here."""
         return np.array([self._numbers[key] for key in keys if key in self._numbers], np.int64)
+
+    def without_idle_rides(self, keys: Iterable[Key]) -> tuple[Key, ...]:
+        """Takes pieces that have a second driver out of generated shifts, where what is left is legal and as cheap."""
+        shifts = list(keys)
+        drivers = Counter(piece for key in shifts if isinstance(key, tuple) for piece in key)
+        for at, key in enumerate(shifts):
+            while isinstance(key, tuple) and (shorter := self._shortened(key, drivers)):
+                drivers.subtract(set(key) - set(shorter))
+                shifts[at] = key = shorter
+        return tuple(shifts)
+
+    def _shortened(self, shift: Pieces, drivers: Mapping[int, int]) -> Pieces | None:
+        for low in range(len(shift)):
+            for high, _ in enumerate(takewhile(lambda piece: drivers[piece] > 1, shift[low:]), low + 1):
+                rest = shift[:low] + shift[high:]
+                costs = self.cover.cost[self.numbers([shift, rest])]
+                if len(costs) == 2 and costs[0] == costs[1]:
+                    return rest
+        return None
 
 
 def given_candidates(work: Work, given: Given, *, native: bool) -> Candidates:

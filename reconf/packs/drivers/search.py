@@ -89,7 +89,8 @@ class ShiftSearch(Search[Solution]):
 
     def finish(self, best: tuple[Solution, Score] | None, late: Callable[[], bool]) -> tuple[Solution, Score]:
         assert best is not None
-        return best[0]._replace(candidates=self._summary()), best[1]
+        shifts = self.candidates.without_idle_rides(best[0].shifts)
+        return best[0]._replace(shifts=shifts, candidates=self._summary()), best[1]
 
     def raise_bound(self, bound: float) -> None:
         self.least = max(bound, self.least or 0.0)

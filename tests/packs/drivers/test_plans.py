@@ -120,3 +120,11 @@ def test_an_import_keeps_the_columns_numbers(tmp_path, format):
 def test_public_instances_reach_their_optimum(instances, tmp_path, format, file, least):
     result = solved(import_instance(format, instances / file, tmp_path), backend="native", max_evals=50_000)
     assert (result.objective, result.bound, result.status) == (least, least, "optimal")
+
+
+@pytest.mark.parametrize(("legal", "drivers"), [("true", 1), ("shift.start = 0", 2)])
+def test_a_second_driver_rides_along_only_if_that_is_of_use(legal, drivers):
+    pieces = [piece("a", "V", 0, 10), piece("b", "V", 10, 30), piece("c", "W", 20, 40)]
+    result = solved(generated(pieces, legal=legal))
+    assert result.objective == 2
+    assert sorted(name for shift in result.shifts for name in shift.pieces) == [*"a" * drivers, "b", "c"]
