@@ -35,7 +35,9 @@ class Parcel:
     @classmethod
     def of(cls, spec: Spec, earlier: Source | None, now: Moment | None) -> Parcel:
         assert spec.origin is not None
-        return cls(spec.origin, earlier if earlier is None or isinstance(earlier, Mapping) else _read(earlier), now)
+        return cls(
+            spec.origin, earlier if earlier is None or isinstance(earlier, Mapping) else read_plan_file(earlier), now
+        )
 
     def open(self, settings: Mapping[str, Any] | None = None) -> Kind:
         """Reads and checks the problem. Only a file that `settings` newly names is looked for on this computer."""
@@ -52,7 +54,7 @@ class Parcel:
         return hashlib.sha256(terms.encode()).hexdigest()
 
 
-def _read(source: str | os.PathLike[str]) -> PlanFile:
+def read_plan_file(source: str | os.PathLike[str]) -> PlanFile:
     path, part = Path(source), ""
     if not path.exists() and (parts := file_and_sheet(str(path))) and parts[1]:
         path, part = Path(parts[0]), f"#{parts[1]}"

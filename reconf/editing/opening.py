@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from reconf import api
+from reconf.cluster.parcel import read_plan_file
 from reconf.errors import Fault, Place, SpecError
 from reconf.kinds import Kind, kind_of
 from reconf.spec import Spec, limits, load_spec
@@ -95,7 +96,7 @@ class Opened:
         """As `api.load` and `api.replan` give it."""
         if isinstance(self._checked, SpecError):
             raise SpecError(*self.faults)
-        key = (earlier and earlier.read_bytes(), now)
+        key = (earlier and read_plan_file(earlier), now)
         if key not in self._replans:
             self._replans = {key: api.replan(api.Problem(self._checked), earlier, now)}
         return self._replans[key]

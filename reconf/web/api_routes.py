@@ -10,7 +10,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Header, Query, Request, Response
 
 from reconf.web import run_files
-from reconf.web.folder import RUNS, TABLE_ENDINGS, revision_of
+from reconf.web.folder import RUNS, revision_of
 from reconf.web.models import CheckRequest, Errors, Run, RunRequest, VerifyRequest
 from reconf.web.refusal import Refusal
 from reconf.web.site import Served
@@ -64,7 +64,7 @@ async def verify(request: VerifyRequest, site: Served) -> dict[str, Any]:
     spec = site.folder.spec(request.spec)
     for name in (request.plan, request.earlier):
         if isinstance(name, str):
-            site.folder.existing(name, TABLE_ENDINGS)
+            site.folder.plan(name)
     return dict(await site.pool.call("verify", spec=spec, plan=request.plan, earlier=request.earlier, now=request.now))
 
 

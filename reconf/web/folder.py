@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from http import HTTPStatus
 from pathlib import Path, PurePosixPath
 
+from reconf.spec.sources import file_and_sheet
 from reconf.web.refusal import Json, Refusal
 
 RUNS = "runs"
@@ -68,6 +69,12 @@ class Folder:
         if not path.is_file():
             raise Refusal.of(HTTPStatus.NOT_FOUND, f"there is no file {name}")
         return path
+
+    def plan(self, name: str) -> Path:
+        """The file of a plan, whose name may go on to a sheet or to a point of a front, as in `front.json#3`."""
+        self.locate(name)
+        parts = file_and_sheet(str(Path(name)))
+        return self.existing(parts[0] if parts else name, TABLE_ENDINGS)
 
     def spec(self, name: str) -> str:
         """The name of an existing spec, in its one spelling."""

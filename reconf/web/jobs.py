@@ -119,7 +119,7 @@ def search(
     spec: str, directory: str, now: Moment, options: Json, stop: threading.Event, tell: Callable[[Json], None]
 ) -> None:
     opened, folder = editing.open_spec(spec), Path(directory)
-    problem = opened.problem(run_files.earlier_file(folder), now)
+    problem = opened.problem(run_files.earlier_plan(folder), now)
     tell({"phase": "preparing", "seconds": 0, "evaluations": 0, "objective": []})
     watch = _Watch(problem, lambda best: _save(best, folder, opened.fingerprint, final=False), tell)
     _save(api.solve(problem, **options, progress=watch, stop=stop), folder, opened.fingerprint)
@@ -168,7 +168,7 @@ def _save(result: api.Result, directory: Path, fingerprint: str, final: bool = T
 
 
 def _moved(spec: str, directory: str, now: Moment, moves: list[Json]) -> api.Result:
-    problem = editing.open_spec(spec).problem(run_files.earlier_file(Path(directory)), now)
+    problem = editing.open_spec(spec).problem(run_files.earlier_plan(Path(directory)), now)
     return editing.moved(problem, _saved(run_files.result_file(Path(directory))), moves)
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from pathlib import Path
 
+from reconf.spec.sources import file_and_sheet
 from reconf.web.folder import replace_file
 from reconf.web.refusal import Json
 
@@ -20,6 +21,13 @@ def result_file(directory: Path, format: str = "json") -> Path:
 
 def earlier_file(directory: Path) -> Path | None:
     return next(directory.glob(f"{EARLIER}.*"), None)
+
+
+def earlier_plan(directory: Path) -> Path | None:
+    """That file, with the sheet or the point that the request named."""
+    file, record = earlier_file(directory), read_json(directory / RECORD) or {}
+    parts = file_and_sheet(str(record.get("request", {}).get("from")))
+    return Path(f"{file}#{parts[1]}") if file and parts and parts[1] else file
 
 
 def read_json(path: Path) -> Json | None:

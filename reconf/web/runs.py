@@ -13,7 +13,7 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from reconf.web import run_files
-from reconf.web.folder import RUNS, TABLE_ENDINGS, Folder
+from reconf.web.folder import RUNS, Folder
 from reconf.web.models import Error, Outcome, Progress, Run, RunRequest, State
 from reconf.web.refusal import Json, Refusal
 from reconf.web.workers import Pool, Worker
@@ -82,7 +82,7 @@ class Runs:
             message = f"{MOST_QUEUED} runs are waiting already, which is the limit"
             raise Refusal.of(HTTPStatus.TOO_MANY_REQUESTS, message, "Wait for one to end, or cancel one.")
         request = request.model_copy(update={"spec": self._folder.spec(request.spec)})
-        earlier = None if request.earlier is None else self._folder.existing(request.earlier, TABLE_ENDINGS)
+        earlier = None if request.earlier is None else self._folder.plan(request.earlier)
         run = self._create(request, earlier)
         self._enter(run, "queued")
         self._enqueue(run)

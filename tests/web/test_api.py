@@ -27,6 +27,31 @@ def test_the_routes_are_these_and_no_others(server):
     }
 
 
+def test_a_point_of_a_front_is_verified_and_replanned(server):
+    (server.folder / "trade.yaml").write_text(
+        "data: {tasks: [{id: A}], resources: [{id: M, time: 1, cost: 9}, {id: N, time: 5, cost: 2}]}\n"
+        "semantics:\n  duration: resource.time\n  pareto:\n    done: makespan\n    cost: resourcefor('A').cost\n"
+        "solver: {backend: closures, max_evals: 150, workers: 1}\n"
+    )
+
+    def solved(**more):
+        number = server.http.post("/api/v1/runs", json={"spec": "trade.yaml", **more}).json()["id"]
+        assert server.http.get(f"/api/v1/runs/{number}?wait=60").json()["state"] == "done"
+        return number
+
+    def verified(plan):
+        return server.http.post("/api/v1/verify", json={"spec": "trade.yaml", "plan": plan})
+
+    result = f"runs/{solved()}/result"
+    for point in (f"{result}.json#2", f"{result}.xlsx#Point 2"):
+        assert verified(point).json()["terms"] == {"done": 5, "cost": 2}
+    replan = solved(**{"from": f"{result}.json#2", "now": 3})
+    front = server.http.get(f"/api/v1/runs/{replan}/result").json()["front"]
+    assert [point["objectives"] for point in front] == [{"done": 5, "cost": 2}]
+    assert verified("../outside.json#1").status_code == 403
+    assert verified(f"{result}.json#/../../../../outside.json").status_code == 403
+
+
 def test_check_says_what_the_command_says(server, monkeypatch):
     spec = write_spec(server.folder, "checked")
     monkeypatch.chdir(server.folder)
