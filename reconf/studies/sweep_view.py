@@ -66,9 +66,11 @@ def _busy(mark: Mark) -> float | None:
 
 
 def _change(first: Summary, summary: Summary) -> float | None:
-    """Only between plans that do as much: leaving work out is no saving."""
+    """Only between plans that do as much: leaving work out is no saving. Nor can a cost be set against a profit."""
     base, mark = first.best, summary.best
-    if base is None or mark is None or mark is base or base.shortfall != mark.shortfall:
+    if base is None or mark is None or mark is base:
+        return None
+    if (base.shortfall, base.sign, base.is_front) != (mark.shortfall, mark.sign, mark.is_front):
         return None
     return None if base.ranks[0] is None or mark.ranks[0] is None else mark.ranks[0] - base.ranks[0]
 

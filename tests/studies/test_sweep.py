@@ -104,6 +104,13 @@ def test_leaving_work_out_never_wins_and_a_misspelt_name_warns(tmp_path):
     assert "Level at the top: large and slip." in [line.plain for line in study._lines()]
 
 
+def test_no_change_is_given_from_a_cost_to_a_profit(tmp_path):
+    scenarios = {"cost": {}, "profit": {"semantics.maximize": "makespan"}}
+    study = reconf.sweep(reconf.load(endless_spec(tmp_path)), scenarios=scenarios, seeds=1, max_evals=1, workers=1)
+    study.write(tmp_path / "both.csv")
+    assert (tmp_path / "both.csv").read_text("utf-8-sig").startswith("scenario,status,objective,left out,")
+
+
 def test_changes_that_would_change_nothing_are_pointed_out(tmp_path):
     problem = reconf.load(endless_spec(tmp_path), settings={"semantics.require.daily cap": "makespan < 999"})
     changes = ["semantics.require.daily cap", "semantics.require.night", "data.tasks.T1"]
