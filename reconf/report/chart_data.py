@@ -55,6 +55,7 @@ def chart_data(report: Report, lanes: list[Lane]) -> Document:
             for profile in profiles(report)
         ],
         "ranks": _ranks(report),
+        "ranked": report.ranked,
         "progress": _progress(report),
     }
 

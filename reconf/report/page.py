@@ -66,7 +66,7 @@ def _headlines(report: Report, clock: Clock) -> list[Headline]:
         Headline(
             terms[0].name if len(terms) == 1 else "Objective",
             grouped(total),
-            aim if len(problem.ranks) == 1 else f"{aim}, rank {number}",
+            f"{aim}, rank {number}" if report.ranked else aim,
             "objective",
         )
         for number, (terms, total) in enumerate(zip(problem.ranks[:3], verdict.ranks, strict=False), 1)

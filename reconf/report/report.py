@@ -44,6 +44,12 @@ class Report:
         return "optimal" if self.outcome and self.outcome.optimal else "feasible"
 
     @property
+    def ranked(self) -> bool:
+        """Whether there are several objectives, in order of importance. Those of a front are equals."""
+        objective = self.problem.spec.objective
+        return len(self.problem.ranks) > 1 and not (objective and objective.sense == "pareto")
+
+    @property
     def close_bound(self) -> float | None:
         """The bound, if it is near enough to tell a planner something. A distant one says more about its own method."""
         bound = self.outcome.bound if self.outcome else None

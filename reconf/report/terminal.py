@@ -90,7 +90,7 @@ def _objective(report: Report) -> Lines:
         names = [term.name for term in terms]
         figures = [(name, verdict.terms[name]) for name in names] + [("total", total)] * (len(names) > 1)
         for index, (name, value) in enumerate(figures):
-            rank = f"{number}." if len(problem.ranks) > 1 and not index else ""
+            rank = f"{number}." if report.ranked and not index else ""
             rows.append([rank, name, line(readable(value), "bold" if index == len(figures) - 1 else "")])
     return section(f"Objective ({'maximized' if problem.maximize else 'minimized'})", columns(rows, right={2}))
 

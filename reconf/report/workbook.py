@@ -90,7 +90,7 @@ def _objective(report: Report) -> Table:
     problem, verdict = report.problem, report.verdict
     rows: list[list[Entry]] = []
     for number, (terms, total) in enumerate(zip(problem.ranks, verdict.ranks, strict=True), 1):
-        rank = number if len(problem.ranks) > 1 else None
+        rank = number if report.ranked else None
         rows += [[term.name, verdict.terms[term.name], rank] for term in terms]
         if len(terms) > 1:
             rows.append(["Total", total, rank])

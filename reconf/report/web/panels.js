@@ -8,7 +8,7 @@ const MOST_PLOTTED_RANKS = 3;
 const isOver = (amount, limit) => limit !== null && amount > limit + 1e-6 + 1e-9 * Math.abs(limit);
 const subheading = (text, note) => html("h3", {}, text, note && html("small", {}, note));
 
-export function showObjective(host, { ranks }) {
+export function showObjective(host, { ranks, ranked }) {
   ranks.forEach(({ total, terms }, rank) => {
     const whole = terms.reduce((sum, [, value]) => sum + Math.abs(value), 0);
     const row = ([name, value]) => ({
@@ -17,7 +17,7 @@ export function showObjective(host, { ranks }) {
       whole,
       text: showScore(value),
     });
-    if (ranks.length > 1) host.append(subheading(`Rank ${rank + 1}`));
+    if (ranked) host.append(subheading(`Rank ${rank + 1}`));
     host.append(meters(terms.map(row)));
     if (terms.length > 1) host.append(html("p", { class: "total" }, html("span", {}, "Total"), showScore(total)));
   });
