@@ -63,7 +63,9 @@ def view_lines(dossier: Dossier) -> Lines:
 
 def _listing_lines(listing: Listing, clock: TimeText) -> Lines:
     rows = listing.rows[: listing.printed]
-    right = {at for at, cells in enumerate(zip(*rows, strict=True)) if not any(isinstance(c, str) for c in cells)}
+    right = {
+        at for at, cells in enumerate(zip(*rows, strict=True)) if not any(isinstance(c, str | Time) for c in cells)
+    }
     table = columns((_texts(row, clock) for row in rows), listing.headings, right)
     note = [line(f"  {listing.note}", "dim")] if listing.note and rows else []
     return table + and_more(len(listing.rows), len(rows)) + note

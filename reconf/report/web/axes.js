@@ -5,7 +5,7 @@ import { multiples, roundStep, showNumber, textWidth } from "./text.js";
 
 function linear(values, count) {
   const [least, most] = values.length ? [smallest(values), greatest(values)] : [0, 1];
-  const spread = Math.max(most - least, Math.abs(most) * 0.01) || 1;
+  const spread = Math.max(most - least, Math.abs(most) * 1e-5) || 1;
   const step = Math.max(values.every(Number.isInteger) ? 1 : 0, roundStep(spread / count));
   const low = Math.floor(least / step + 1e-9) * step;
   const high = Math.max(Math.ceil(most / step - 1e-9) * step, low + step);
