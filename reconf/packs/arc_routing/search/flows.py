@@ -26,8 +26,9 @@ if TYPE_CHECKING:
 
     Array = NDArray[Any]
 
-CUTTING, DIVING = 30, 12  # the most rounds
+CUTTING, DIVING = 30, 16  # the most rounds
 STALLED = 1e-4  # a rise in two rounds that is not worth a third
+ROUNDING = 0.003  # of the cost of the passages with fractions
 _SLIGHT = 1e-5
 Demand = tuple["Array", float]  # some moves, and the least traffic on them together
 
@@ -175,8 +176,13 @@ class Flows:
         solved = [(found, limits) for found, limits in outcomes if found is not None]
         if not solved:
             return None
-        found, self._limits = min(solved, key=lambda outcome: self._cost @ outcome[0])
+        found, self._limits = min(solved, key=lambda outcome: self._promise(outcome[0]))
         return found
+
+    def _promise(self, traffic: Array) -> float:
+        """Its cost, and about what its fractions will lose once they are rounded."""
+        loose = self._loose(traffic)
+        return float(self._cost @ traffic + ROUNDING * self._cost[loose].sum())
 
     def _made_whole(self, traffic: Array) -> tuple[Array, list[int]] | None:
         """With the ways chosen and the cuts gone, this is a plain flow, whose optimum is whole."""
