@@ -163,6 +163,15 @@ def _measure_run(polisher: Polisher, before: int, most: int, freely: bool) -> in
     return chosen if chosen else count
 
 
+@kernel(inline=True)
+def _predecessor(polisher: Polisher, way: int) -> int:
+    """The member that a way follows, or -1 if the way is not in use after one."""
+    plan = polisher.plan
+    service = plan.work.service[way]
+    in_use = plan.way[service] == way and plan.route[service] == polisher.route
+    return plan.before[service] if in_use and polisher.inside[plan.before[service]] == polisher.region else -1
+
+
 @kernel
 def _cycle(polisher: Polisher, root: int, allowance: float, at_random: bool) -> None:
     """Makes the best cycle through the gap after `root` that it finds, if that loses no more than the allowance.
@@ -197,13 +206,8 @@ def _cycle(polisher: Polisher, root: int, allowance: float, at_random: bool) -> 
             way = work.following[k]
             if way < 0:
                 break
-            taken = work.service[way]
-            loser = plan.before[taken]
-            if (
-                plan.way[taken] != way
-                or plan.route[taken] != polisher.route
-                or polisher.inside[loser] != polisher.region
-            ):
+            loser = _predecessor(polisher, way)
+            if loser < 0:
                 continue
             change = label[tip] + work.following_gap[k] - plan.leg[loser]
             if change > max(allowance, 0.0) or reached[loser] == -search:
@@ -267,19 +271,14 @@ def _patch_smallest(polisher: Polisher, allowance: float) -> bool:
             way = work.following[k]
             if way < 0:
                 break
-            taken = work.service[way]
-            loser = plan.before[taken]
-            if (
-                plan.way[taken] != way
-                or plan.route[taken] != polisher.route
-                or polisher.inside[loser] != polisher.region
-            ):
+            loser = _predecessor(polisher, way)
+            if loser < 0:
                 continue
             change = work.following_gap[k] - plan.leg[service] - plan.leg[loser]
             if change <= best and polisher.ring[loser] != number:
                 change += gap(plan.gaps, plan.way[loser], open_way)
                 if change <= best and not (
-                    _followed(plan, service, taken) and _followed(plan, loser, plan.after[service])
+                    _followed(plan, service, plan.after[loser]) and _followed(plan, loser, plan.after[service])
                 ):
                     best, one, other = change, service, loser
         if one >= 0 and best <= 1e-20:

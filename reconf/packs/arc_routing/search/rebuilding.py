@@ -6,9 +6,9 @@ from reconf.packs.arc_routing.search.insertion import insert
 from reconf.packs.arc_routing.search.plan import reprice
 from reconf.packs.arc_routing.search.trial import Trial, conclude, lift_string, recall, swap_ends
 
-REMOVED = 10  # on average
+REMOVED = 13  # on average
 LONGEST_STRING = 10
-SWAPS = 0.1  # of the trials, where routes are short
+SWAPS = 0.2  # of the trials, where routes are short
 
 
 @kernel
