@@ -11,11 +11,10 @@ import re
 import pytest
 
 import reconf
-from reconf import api
 from reconf.report.answer import ScheduleAnswer
 from reconf.report.figures import figure, readable, trimmed
 from reconf.report.result import Result
-from reconf.report.terminal import verdict_line
+from reconf.report.terminal import result_lines, verdict_line
 from reconf.solver.outcome import Outcome, Progress, Run
 from tests.support import reports
 
@@ -36,7 +35,7 @@ def as_csv(result, folder):
 
 
 def as_text(result):
-    return "\n".join(line.plain for line in api.show_result(result, 100))
+    return "\n".join(line.plain for line in result_lines(result._report))
 
 
 @pytest.mark.parametrize(

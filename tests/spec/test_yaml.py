@@ -101,7 +101,7 @@ def test_objectives(tmp_path, value, ranks):
         ("define: {two words: 1}", ["cannot be defined"]),
         ("define:\n  f(a): 1\n  f(b): 2", ["defined twice"]),
         ("reconf: 2\nnovelty: 1", ["format 2", "Upgrade"]),
-        ("pack: drivers", ["no pack"]),
+        ("pack: driver", ["no pack"]),
         ("  start_time: 1", ["already the name"]),
         ("  Resources: [{id: M}]", ["must be named resources"]),
     ],
