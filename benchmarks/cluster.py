@@ -26,6 +26,7 @@ from reconf.cluster.islands import MOST_EXCHANGES, STRETCH
 from reconf.search.running import Budget
 from tests.support.dask_cluster import LoopbackCluster
 
+SEEDS = (1, 2, 3)
 SWEEP_RUN_SECONDS = 10  # for which the reach of a sweep is worked out
 
 
@@ -54,15 +55,17 @@ def cost_of(action: Callable[[], object], cluster: LoopbackCluster, count: int) 
     return Cost(*((late - early) / count for early, late in zip(before, now(), strict=True)))
 
 
-def warm_run(problem: reconf.Problem, seconds: float, **where: Any) -> reconf.Result:
+def warm_runs(problem: reconf.Problem, seconds: float, **where: Any) -> list[reconf.Result]:
     reconf.solve(problem, max_evals=100, **where)  # to compile, and to load what is compiled
-    return reconf.solve(problem, time=seconds, **where)
+    return [reconf.solve(problem, time=seconds, seed=seed, **where) for seed in SEEDS]
 
 
-def throughput(name: str, *results: reconf.Result) -> None:
-    home, away = (result.run.evaluations / result.run.search_seconds for result in results)
-    objectives = " and ".join(f"{result.objective:,.0f}" for result in results)
-    print_row(name, f"{home:,.0f}", f"{away:,.0f}", f"{away / home:.0%}", objectives)
+def throughput(name: str, *sides: list[reconf.Result]) -> None:
+    paces = [[result.run.evaluations / result.run.search_seconds for result in results] for results in sides]
+    home, away = map(statistics.mean, paces)
+    figures = (f"{statistics.mean(side):,.0f} ({min(side):,.0f} to {max(side):,.0f})" for side in paces)
+    objectives = " and ".join(f"{statistics.mean(result.objective for result in side):,.0f}" for side in sides)
+    print_row(name, *figures, f"{away / home:.0%}", objectives)
 
 
 def exchanges(problems: dict[int, reconf.Problem], cluster: LoopbackCluster, count: int) -> None:
@@ -130,11 +133,11 @@ def main() -> None:
         shop = loaded(flexible_shop, small, minimize="sum(end(t) for t in tasks)")
         problems = {f"shop, {small:,} tasks": shop, f"routes, {small:,} stops": loaded(routing, small)}
         # Before the cluster starts, whose processes take a little even when idle.
-        at_home = {name: warm_run(problem, seconds, workers=2) for name, problem in problems.items()}
+        at_home = {name: warm_runs(problem, seconds, workers=2) for name, problem in problems.items()}
         with LoopbackCluster(Path(scratch, "dask"), workers=2) as cluster:
             print_heading("spec", "`--workers 2`, evaluations/s", "two one-thread workers", "ratio", "objectives")
             for name, problem in problems.items():
-                throughput(name, at_home[name], warm_run(problem, seconds, cluster=cluster.address))
+                throughput(name, at_home[name], warm_runs(problem, seconds, cluster=cluster.address))
             exchanges({small: shop, large: loaded(flexible_shop, large)}, cluster, 3 if quick else 50)
             sweeps(shop, cluster, Path(scratch), 2 if quick else 12, 0.2 if quick else 1)
 

@@ -6,11 +6,13 @@ import re
 import pytest
 
 import reconf
+from reconf.kinds import Ordinary
 from reconf.report.answer import ScheduleAnswer
 from reconf.report.result import Result
 from reconf.solver.outcome import Outcome, Progress, Run
 from tests.support import reports
 from tests.support.browser import chromium
+from tests.support.hand_plans import problem_from
 from tests.support.reports import AWKWARD_TEXTS, SHOP, SHOP_PLAN, result_of
 
 
@@ -144,7 +146,7 @@ def test_a_whole_name_finds_only_itself(show):
     semantics: {duration: 1}
     """
     plan = [{"task": f"stop {n}", "resource": f"van {van}", "start": 0} for n, van in enumerate((2, 1, 12), 1)]
-    page = show(reconf.verify(reconf.load(spec), {"assignments": plan}))
+    page = show(reconf.verify(reconf.Problem(Ordinary(problem_from(spec))), {"assignments": plan}))
     for query, found in (("Van 1", [2]), ("an 1", [2, 3]), ("12 stop", [3]), ("lorry", [])):
         page.fill("#search", query)
         assert texts(page, "#work tbody button:visible") == [f"stop {n}" for n in found]
