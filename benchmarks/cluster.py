@@ -6,10 +6,11 @@ python -m benchmarks.cluster [--quick]
 from __future__ import annotations
 
 import argparse
+import contextlib
 import statistics
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -55,12 +56,27 @@ def cost_of(action: Callable[[], object], cluster: LoopbackCluster, count: int) 
     return Cost(*((late - early) / count for early, late in zip(before, now(), strict=True)))
 
 
-def warm_runs(problem: reconf.Problem, seconds: float, **where: Any) -> list[reconf.Result]:
-    reconf.solve(problem, max_evals=100, **where)  # to compile, and to load what is compiled
-    return [reconf.solve(problem, time=seconds, seed=seed, **where) for seed in SEEDS]
+@contextlib.contextmanager
+def suspended(cluster: LoopbackCluster) -> Iterator[None]:
+    """Its processes take a little even when idle, which would count against the local threads."""
+    processes = [psutil.Process(process.pid) for process in (cluster.scheduler, *cluster.workers)]
+    for process in processes:
+        process.suspend()
+    try:
+        yield
+    finally:
+        for process in processes:
+            process.resume()
 
 
-def throughput(name: str, *sides: list[reconf.Result]) -> None:
+def throughput(name: str, problem: reconf.Problem, cluster: LoopbackCluster, seconds: float) -> None:
+    """The sides take turns, since a machine's speed drifts."""
+    reconf.solve(problem, max_evals=100, cluster=cluster.address)  # to compile, and to load what is compiled
+    sides: tuple[list[reconf.Result], ...] = ([], [])
+    for seed in SEEDS:
+        with suspended(cluster):
+            sides[0].append(reconf.solve(problem, time=seconds, seed=seed, workers=2))
+        sides[1].append(reconf.solve(problem, time=seconds, seed=seed, cluster=cluster.address))
     paces = [[result.run.evaluations / result.run.search_seconds for result in results] for results in sides]
     home, away = map(statistics.mean, paces)
     figures = (f"{statistics.mean(side):,.0f} ({min(side):,.0f} to {max(side):,.0f})" for side in paces)
@@ -132,12 +148,10 @@ def main() -> None:
         # Its makespan would soon reach the bound, and end the search.
         shop = loaded(flexible_shop, small, minimize="sum(end(t) for t in tasks)")
         problems = {f"shop, {small:,} tasks": shop, f"routes, {small:,} stops": loaded(routing, small)}
-        # Before the cluster starts, whose processes take a little even when idle.
-        at_home = {name: warm_runs(problem, seconds, workers=2) for name, problem in problems.items()}
         with LoopbackCluster(Path(scratch, "dask"), workers=2) as cluster:
             print_heading("spec", "`--workers 2`, evaluations/s", "two one-thread workers", "ratio", "objectives")
             for name, problem in problems.items():
-                throughput(name, at_home[name], warm_runs(problem, seconds, cluster=cluster.address))
+                throughput(name, problem, cluster, seconds)
             exchanges({small: shop, large: loaded(flexible_shop, large)}, cluster, 3 if quick else 50)
             sweeps(shop, cluster, Path(scratch), 2 if quick else 12, 0.2 if quick else 1)
 
