@@ -7,12 +7,14 @@ from __future__ import annotations
 
 import argparse
 import contextlib
+import os
 import statistics
 import tempfile
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
+from unittest import mock
 
 import psutil
 
@@ -28,6 +30,7 @@ from reconf.search.running import Budget
 from tests.support.dask_cluster import LoopbackCluster
 
 SEEDS = (1, 2, 3)
+QUIET = {"DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED": "False", "DASK_DISTRIBUTED__ADMIN__TICK__INTERVAL": "500ms"}
 SWEEP_RUN_SECONDS = 10  # for which the reach of a sweep is worked out
 
 
@@ -69,7 +72,7 @@ def suspended(cluster: LoopbackCluster) -> Iterator[None]:
             process.resume()
 
 
-def throughput(name: str, problem: reconf.Problem, cluster: LoopbackCluster, seconds: float) -> None:
+def throughput(names: tuple[str, str], problem: reconf.Problem, cluster: LoopbackCluster, seconds: float) -> None:
     """The sides take turns, since a machine's speed drifts."""
     reconf.solve(problem, max_evals=100, cluster=cluster.address)  # to compile, and to load what is compiled
     sides: tuple[list[reconf.Result], ...] = ([], [])
@@ -81,7 +84,7 @@ def throughput(name: str, problem: reconf.Problem, cluster: LoopbackCluster, sec
     home, away = map(statistics.mean, paces)
     figures = (f"{statistics.mean(side):,.0f} ({min(side):,.0f} to {max(side):,.0f})" for side in paces)
     objectives = " and ".join(f"{statistics.mean(result.objective for result in side):,.0f}" for side in sides)
-    print_row(name, *figures, f"{away / home:.0%}", objectives)
+    print_row(*names, *figures, f"{away / home:.0%}", objectives)
 
 
 def exchanges(problems: dict[int, reconf.Problem], cluster: LoopbackCluster, count: int) -> None:
@@ -148,10 +151,13 @@ def main() -> None:
         # Its makespan would soon reach the bound, and end the search.
         shop = loaded(flexible_shop, small, minimize="sum(end(t) for t in tasks)")
         problems = {f"shop, {small:,} tasks": shop, f"routes, {small:,} stops": loaded(routing, small)}
-        with LoopbackCluster(Path(scratch, "dask"), workers=2) as cluster:
-            print_heading("spec", "`--workers 2`, evaluations/s", "two one-thread workers", "ratio", "objectives")
+        print_heading("spec", "Dask's settings", "`--workers 2`, evaluations/s", "two workers", "ratio", "objectives")
+        with mock.patch.dict(os.environ, QUIET), LoopbackCluster(Path(scratch, "quiet"), workers=2) as cluster:
             for name, problem in problems.items():
-                throughput(name, problem, cluster, seconds)
+                throughput((name, "as above"), problem, cluster, seconds)
+        with LoopbackCluster(Path(scratch, "dask"), workers=2) as cluster:
+            for name, problem in problems.items():
+                throughput((name, "its defaults"), problem, cluster, seconds)
             exchanges({small: shop, large: loaded(flexible_shop, large)}, cluster, 3 if quick else 50)
             sweeps(shop, cluster, Path(scratch), 2 if quick else 12, 0.2 if quick else 1)
 

@@ -21,7 +21,7 @@ S = TypeVar("S")
 
 MOST_SECONDS = 30.0  # of a search that was given no limit
 FIRST_EPOCH, LONGEST_EPOCH = 0.001, 0.25  # seconds
-POLL = 0.01  # seconds between looks at the time and the stop signal
+POLL, LONGEST_POLL = 0.01, 0.06  # seconds between looks at the time and the stop signal
 PATIENCE = 2  # rounds in a row that bring nothing
 SHARINGS = 8  # in a round
 
@@ -181,7 +181,9 @@ class Runner(Generic[S]):
         self._tell_time(active)
         pending = futures = {threads.submit(searcher.run) for searcher in active}
         while pending:
-            timeout = min(POLL, ends - self._elapsed()) if self._elapsed() < ends else POLL
+            # Each look interrupts a searcher, so they grow rarer as the run goes on.
+            poll = min(max(POLL, self._elapsed() / 50), LONGEST_POLL)
+            timeout = min(poll, left) if (left := min(ends, self._deadline) - self._elapsed()) > 0 else POLL
             pending = wait(pending, max(0.0, timeout)).not_done
             self._tell_time(active)
             over = self._out_of_time()
