@@ -1,4 +1,4 @@
-"""Every example, solved with the engine that it gets and by the general improver alone.
+"""Every ordinary example, solved with the engine that it gets and by the general improver alone.
 
 Run from the checkout's root: python -m benchmarks.examples
 A spec that is a replan is run as the command in its opening comment says, from the earlier plan and the time there.
