@@ -16,6 +16,7 @@ import reconf
 from benchmarks.machine import ROOT, describe_machine
 from benchmarks.markdown import figure, print_heading, print_row
 from benchmarks.runs import WARMING_SECONDS
+from reconf.spec import load_spec
 
 _REPLAN = re.compile(r'^#.* --from (\S+) --now "([^"]+)"', re.MULTILINE)
 
@@ -48,6 +49,7 @@ def _spread(values: Sequence[float]) -> str:
 
 def main() -> None:
     specs = {spec.parent.name: spec for spec in sorted(ROOT.glob("examples/*/spec.yaml"))}
+    specs = {name: spec for name, spec in specs.items() if load_spec(spec).pack in (None, "assignment", "allocation")}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--example", nargs="+", choices=list(specs), default=list(specs))
     parser.add_argument("--time", type=float, default=2.0, metavar="SECONDS")
