@@ -19,7 +19,7 @@ from pydantic import ValidationError
 from reconf.errors import Fault, SpecError, suggestion
 from reconf.kinds import Kind, Moment, Ordinary, Source, kind_of
 from reconf.report import layout
-from reconf.report.answer import FORMATS
+from reconf.report.answer import FORMATS, ScheduleAnswer
 from reconf.report.checkpoints import EVERY_SECONDS, Checkpoints
 from reconf.report.description import description_lines
 from reconf.report.document import json_text
@@ -270,15 +270,9 @@ def verify(
     `start_from` and `now` hold it to the terms of a replan, as in `solve`.
     """
     kind = replan(problem, start_from, now)._kind
-    own = isinstance(schedule, Result) and schedule._answer.spec is kind.spec and isinstance(kind, Ordinary)
-    if (
-        own
-        and start_from is None
-        and now is None
-        and isinstance(schedule, Result)
-        and "assignments" in schedule._document
-    ):
-        kind = Ordinary(schedule._report.problem, schedule._report.replanned)
+    answer = schedule._answer if isinstance(schedule, Result) and start_from is None and now is None else None
+    if isinstance(answer, ScheduleAnswer) and answer.spec is kind.spec:  # it remembers the terms of its replan
+        kind = Ordinary(answer.report.problem, answer.report.replanned)
     return Result(kind.verify(_source(schedule)))
 
 

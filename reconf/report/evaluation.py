@@ -15,6 +15,7 @@ from reconf.report.layout import Lines, and_more, columns, line
 from reconf.report.report import Report
 from reconf.schedule.checking import schedule_scope, variable_types
 from reconf.spec.spec import Spec
+from reconf.spec.vocabulary import Vocabulary, installed_pack
 
 _MOST_CASES = 2000
 _MOST_ITEMS = 200
@@ -42,13 +43,16 @@ class Evaluation:
 
 def evaluate_formula(spec: Spec, text: str, report: Report | None) -> Evaluation:
     source, types = Source(text, Place(key="the formula")), _row_variables(spec)
-    body = check(source, schedule_scope(spec), types).body
+    body = check(source, schedule_scope(spec) if _pack(spec).ordinary else spec.scope, types).body
     named = {name: kind for name, kind in types.items() if name in free_variables(body)}
     formula = Formula(body, tuple(Variable(kind, name) for name, kind in named.items()), source)
     if report is None and (read := next((node for node in walk(body) if isinstance(node, Read)), None)):
         raise SpecError(read.origin.fault("this reads a schedule", "Name one to read, as in --on plan.json."))
     closure = report.schedule.compile(formula) if report else compile_closure(formula, spec.timeline.epoch, {})
-    choices = [[None] * (name in _MAY_BE_ABSENT) + list(kind.table.rows) for name, kind in named.items()]
+    choices = [
+        [None] * (name in _MAY_BE_ABSENT and kind.table is spec.tasks) + list(kind.table.rows)
+        for name, kind in named.items()
+    ]
     cases = []
     for rows in itertools.islice(itertools.product(*choices), _MOST_CASES):
         try:
@@ -65,7 +69,14 @@ def _row_variables(spec: Spec) -> dict[str, RowOf]:
     types: dict[str, Type] = variable_types(spec) | {need.name: RowOf(need.table) for need in spec.needs if need.table}
     if spec.resources is None:
         del types["resource"]
+    if not (pack := _pack(spec)).ordinary:
+        tables = {name: table for hook in pack.hooks.values() for name, table in hook.variables.items()}
+        types = {name: RowOf(spec.tables[table]) for name, table in tables.items() if table in spec.tables}
     return {name: kind for name, kind in types.items() if isinstance(kind, RowOf) and name not in spec.scope.data}
+
+
+def _pack(spec: Spec) -> Vocabulary:
+    return installed_pack(spec.pack) if spec.pack else Vocabulary()
 
 
 def _as_read(value: Value) -> Value:

@@ -33,7 +33,7 @@ def document_model(document: Map, name: str | None, pack: Vocabulary) -> type[sc
         return schema.Document
     # The algorithms of a pack that has no hooks serve ordinary specs.
     settings = [other.settings for other in installed_packs().values() if other.ordinary and not other.hooks]
-    return create_model("Document", __base__=schema.Document, solver=(_solver(*settings) | None, None))
+    return _document(solver=_solver(*settings))
 
 
 @cache
@@ -44,7 +44,10 @@ def _pack_document(name: str) -> type[schema.Section]:
     }
     semantics = _section("Semantics", schema.Semantics if pack.ordinary else schema.Section, pack.hooks, goals)
     display = _section("Display", schema.Display if pack.ordinary else schema.Section, pack.display, {})
-    sections = {"semantics": semantics, "display": display, "solver": _solver(pack.settings)}
+    return _document(semantics=semantics, display=display, solver=_solver(pack.settings))
+
+
+def _document(**sections: type[schema.Section]) -> type[schema.Section]:
     fields: dict[str, Any] = {key: (model | None, None) for key, model in sections.items()}
     return create_model("Document", __base__=schema.Document, **fields)
 
@@ -57,7 +60,9 @@ def _solver(*settings: type[schema.Section]) -> type[schema.Section]:
 def _section(
     name: str, base: type[schema.Section], hooks: Mapping[str, Hook], others: dict[str, Any]
 ) -> type[schema.Section]:
-    fields = {key: (_annotation(hook), Field(None, description=hook.meaning)) for key, hook in hooks.items()}
+    fields: dict[str, Any] = {
+        key: (_annotation(hook), Field(None, description=hook.meaning)) for key, hook in hooks.items()
+    }
     return create_model(name, __base__=base, **(others | fields))
 
 

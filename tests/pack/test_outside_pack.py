@@ -10,6 +10,7 @@ import openpyxl
 import pytest
 
 import reconf
+from reconf import api
 from reconf.spec import json_schema, vocabulary
 
 SOURCE = Path(__file__).parents[2] / "docs" / "knapsack"
@@ -103,6 +104,11 @@ def test_what_does_not_apply_is_refused():
         reconf.solve(problem, now=3)
     with pytest.raises(reconf.SpecError, match="schedules of tasks"):
         reconf.explain(problem, {"taken": []}, "=I1")
+
+
+def test_eval_knows_its_variables():
+    cases = api.evaluate(SPEC, "item.price - item.weight").cases
+    assert [case.value for case in cases] == [item["price"] - item["weight"] for item in ITEMS]
 
 
 def test_editors_learn_its_keys():
