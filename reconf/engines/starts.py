@@ -48,7 +48,8 @@ def dispatching_genes(model: Model, *, delays: bool) -> Iterator[Genes]:
     if np.isfinite(ends).any():
         yield in_order(precedence.latest_starts(ends, duration))
     yield in_order(precedence.latest_starts(0 * duration, duration))
-    if rules.setup.given and rules.setup.tabled and rules.tasks > FEW_TASKS:
+    # Where tasks are linked, such a chain scatters the jobs, and a search from it ends far worse.
+    if rules.setup.given and rules.setup.tabled and rules.tasks > FEW_TASKS and not len(rules.link_task):
         yield in_order(_nearest_first(rules))
     yield in_order(head)
     yield in_order(0 * duration)
